@@ -1,0 +1,138 @@
+package expr
+
+import (
+	"math"
+	"slices"
+)
+
+// ID is a node's position in its Graph. Operands have smaller IDs than their users.
+type ID int32
+
+// Graph is a directed acyclic graph of expressions in which equal expressions are one node.
+// The zero value is empty. Reading is safe from many goroutines; building is not.
+type Graph struct {
+	nodes []node
+	args  []ID
+	coefs []float64 // parallel to args; meaningful in sums
+	slots []ID      // open-addressing hash table of ID+1
+}
+
+type node struct {
+	op           Op
+	first, count int32
+	param        float64
+}
+
+// Len is the number of nodes.
+func (g *Graph) Len() int { return len(g.nodes) }
+
+// Op is the operator of a node.
+func (g *Graph) Op(id ID) Op { return g.nodes[id].op }
+
+// Args are the operands of a node. The caller must not change them.
+func (g *Graph) Args(id ID) []ID {
+	n := &g.nodes[id]
+	return g.args[n.first : n.first+n.count : n.first+n.count]
+}
+
+// Coefs are the coefficients of a sum's operands. The caller must not change them.
+func (g *Graph) Coefs(id ID) []float64 {
+	n := &g.nodes[id]
+	return g.coefs[n.first : n.first+n.count : n.first+n.count]
+}
+
+// Param is the value of a constant, the constant term of a sum, or an operator's parameter.
+func (g *Graph) Param(id ID) float64 { return g.nodes[id].param }
+
+// VarIndex is the index of the variable that an OpVar node stands for.
+func (g *Graph) VarIndex(id ID) int { return int(g.nodes[id].param) }
+
+// Reachable lists the nodes that the roots depend on, themselves included, in topological order.
+// Its cost follows the size of the answer, not of the graph.
+func (g *Graph) Reachable(roots ...ID) []ID {
+	var found []ID
+	seen := make(map[ID]struct{}, len(roots))
+	visit := func(ids []ID) {
+		for _, id := range ids {
+			if _, ok := seen[id]; !ok {
+				seen[id] = struct{}{}
+				found = append(found, id)
+			}
+		}
+	}
+	visit(roots)
+	for k := 0; k < len(found); k++ {
+		visit(g.Args(found[k]))
+	}
+	slices.Sort(found)
+	return found
+}
+
+func (g *Graph) clone() Graph {
+	return Graph{slices.Clone(g.nodes), slices.Clone(g.args), slices.Clone(g.coefs), slices.Clone(g.slots)}
+}
+
+// push adds an operand to the node under construction.
+func (g *Graph) push(arg ID, coef float64) {
+	g.args = append(g.args, arg)
+	g.coefs = append(g.coefs, coef)
+}
+
+// drop forgets the operands pushed from position first on.
+func (g *Graph) drop(first int) {
+	g.args, g.coefs = g.args[:first], g.coefs[:first]
+}
+
+// intern finishes the node whose operands were pushed from position first on, or finds its twin.
+func (g *Graph) intern(op Op, param float64, first int) ID {
+	if 2*len(g.nodes) >= len(g.slots) {
+		g.growTable()
+	}
+	if param == 0 {
+		param = 0 // -0 and 0 are one constant
+	}
+	id := ID(len(g.nodes))
+	g.nodes = append(g.nodes, node{op, int32(first), int32(len(g.args) - first), param})
+	slot := g.findSlot(id)
+	if twin := *slot; twin != 0 {
+		g.nodes = g.nodes[:id]
+		g.drop(first)
+		return twin - 1
+	}
+	*slot = id + 1
+	return id
+}
+
+func (g *Graph) growTable() {
+	g.slots = make([]ID, max(64, 4*len(g.slots)))
+	for id := range ID(len(g.nodes)) {
+		*g.findSlot(id) = id + 1
+	}
+}
+
+func (g *Graph) findSlot(id ID) *ID {
+	mask := uint64(len(g.slots) - 1)
+	for h := g.hash(id); ; h++ {
+		if slot := &g.slots[h&mask]; *slot == 0 || g.equal(*slot-1, id) {
+			return slot
+		}
+	}
+}
+
+func (g *Graph) hash(id ID) uint64 {
+	mix := func(h, v uint64) uint64 {
+		h = (h ^ v ^ v>>32) * 0x9e3779b97f4a7c15
+		return h ^ h>>29
+	}
+	h := mix(mix(1, uint64(g.Op(id))), math.Float64bits(g.Param(id)))
+	coefs := g.Coefs(id)
+	for k, arg := range g.Args(id) {
+		h = mix(mix(h, uint64(arg)), math.Float64bits(coefs[k]))
+	}
+	return h
+}
+
+func (g *Graph) equal(a, b ID) bool {
+	return g.Op(a) == g.Op(b) && math.Float64bits(g.Param(a)) == math.Float64bits(g.Param(b)) &&
+		slices.Equal(g.Args(a), g.Args(b)) && slices.Equal(g.Coefs(a), g.Coefs(b))
+}

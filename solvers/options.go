@@ -1,0 +1,39 @@
+package solvers
+
+import (
+	"runtime"
+	"time"
+)
+
+// Options are the settings that all methods share. Start from DefaultOptions.
+type Options struct {
+	// TimeLimit, NodeLimit and MemoryLimit (in MB) are absent when zero.
+	TimeLimit   time.Duration
+	NodeLimit   int64
+	MemoryLimit int64
+	// The search ends when the gap is within either of RelativeGap and AbsoluteGap.
+	RelativeGap, AbsoluteGap float64
+	// FeasibilityTolerance is the absolute violation of a constraint that a point may have.
+	FeasibilityTolerance float64
+	Threads              int
+	Seed                 int64
+	// Params holds the methods' own options by full name, as a user would type them: "surrogate.k": "2".
+	Params map[string]string
+	// DebugSolution is a known optimal point. The first step that loses it ends the solve with an error.
+	DebugSolution []float64
+	// Progress, if set, is called at each better point, and a few times a second otherwise.
+	// Log, if set, gets a method's remarks, a line at a time. No two calls overlap.
+	Progress func(Progress)
+	Log      func(line string)
+}
+
+// DefaultOptions are the options of a user who sets none.
+func DefaultOptions() Options {
+	return Options{RelativeGap: 1e-4, AbsoluteGap: 1e-6, FeasibilityTolerance: 1e-6, Threads: runtime.GOMAXPROCS(0)}
+}
+
+// Closed reports whether objective and bound agree within the gap tolerances.
+func (o Options) Closed(objective, bound float64) bool {
+	absolute, relative := Gap(objective, bound)
+	return absolute <= o.AbsoluteGap || relative <= o.RelativeGap
+}
