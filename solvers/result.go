@@ -55,6 +55,8 @@ type Progress struct {
 	Objective, Bound float64
 	// Source names the step that has just found a better point, if one has.
 	Source string
+	// X is that point, and nil when Source is empty. The callee may keep it.
+	X []float64
 }
 
 // Gap is |objective − bound|, and that divided by |objective|. Both are infinite if either value is.
