@@ -1,0 +1,76 @@
+package textio
+
+import (
+	"bufio"
+	"compress/gzip"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// WriteFile replaces the file at path by what write produces, compressed if path ends in ".gz".
+// After a failure or a crash, the old file is as it was. A device or a pipe is written in place.
+func WriteFile(path string, write func(io.Writer) error) error {
+	if isGzipName(path) {
+		write = compressing(write)
+	}
+	err := replace(path, write)
+	if err == nil {
+		return nil
+	}
+	if system := (*fs.PathError)(nil); errors.As(err, &system) {
+		err = system.Err // its path is the temporary one
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}
+
+func replace(path string, write func(io.Writer) error) error {
+	old, err := os.Stat(path)
+	if err == nil && !old.Mode().IsRegular() {
+		return fill(path, os.O_WRONLY, write)
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	temporary := filepath.Join(filepath.Dir(path), ".sunder-"+rand.Text())
+	err = fill(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, write)
+	if err == nil && old != nil {
+		_ = os.Chmod(temporary, old.Mode().Perm()) // some file systems have no modes
+	}
+	if err == nil {
+		err = os.Rename(temporary, path)
+	}
+	if err != nil {
+		_ = os.Remove(temporary)
+	}
+	return err
+}
+
+func fill(path string, flags int, write func(io.Writer) error) error {
+	file, err := os.OpenFile(path, flags, 0o666)
+	if err != nil {
+		return err
+	}
+	buffered := bufio.NewWriterSize(file, 64<<10)
+	if err = write(buffered); err == nil {
+		err = buffered.Flush()
+	}
+	if err == nil && flags&os.O_CREATE != 0 {
+		err = file.Sync()
+	}
+	return errors.Join(err, file.Close())
+}
+
+func compressing(write func(io.Writer) error) func(io.Writer) error {
+	return func(w io.Writer) error {
+		deflated := gzip.NewWriter(w)
+		if err := write(deflated); err != nil {
+			return err
+		}
+		return deflated.Close()
+	}
+}
