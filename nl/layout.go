@@ -1,0 +1,67 @@
+package nl
+
+import "github.com/sunder-solver/sunder/expr"
+
+// layout is the order of the variables, which alone says which are integer: first those
+// nonlinear in both constraints and objectives, then in constraints only, then in objectives
+// only, each block with its integers last; then the linear continuous, binary and integer ones.
+type layout struct {
+	inBoth, inConstraints, inObjectives                      int // where the nonlinear blocks end
+	integerInBoth, integerInConstraints, integerInObjectives int
+	linearBinary, linearInteger                              int
+}
+
+// use says in which kinds of nonlinear expression a variable occurs.
+type use uint8
+
+const (
+	byConstraint use = 1 << iota
+	byObjective
+	byBoth = byConstraint | byObjective
+)
+
+func (l layout) fits(variables int) bool {
+	return max(l.inBoth, l.inConstraints, l.inObjectives) <= variables &&
+		l.linearBinary+l.linearInteger <= variables &&
+		l.integerInBoth <= l.inBoth && l.integerInConstraints <= l.inConstraints && l.integerInObjectives <= l.inObjectives
+}
+
+func (r *reader) markIntegers() {
+	l, variables := r.layout, r.model.Variables
+	mark := func(end, count int) {
+		for j := end - count; j < end; j++ {
+			variables[j].Integer = true
+		}
+	}
+	mark(len(variables), l.linearBinary+l.linearInteger)
+	if r.defined == 0 && l.isJuMP(r.uses) {
+		l.markByUse(variables, r.uses)
+		return
+	}
+	mark(l.inBoth, l.integerInBoth)
+	mark(l.inConstraints, l.integerInConstraints)
+	mark(l.inObjectives, l.integerInObjectives)
+}
+
+// isJuMP recognises JuMP's layout, in which inObjectives is a count and not an end, and either
+// of the two one-sided blocks may come first. AMPL's layout has no room for so many nonlinear variables.
+func (l layout) isJuMP(uses []use) bool {
+	nonlinear := 0
+	for _, u := range uses {
+		if u != 0 {
+			nonlinear++
+		}
+	}
+	return l.inBoth < min(l.inConstraints, l.inObjectives) && nonlinear == l.inConstraints+l.inObjectives-l.inBoth
+}
+
+// markByUse finds the blocks from the expressions, and marks the last variables of each.
+func (l layout) markByUse(variables []expr.Variable, uses []use) {
+	left := [...]int{byBoth: l.integerInBoth, byConstraint: l.integerInConstraints, byObjective: l.integerInObjectives}
+	for j := len(uses) - 1; j >= 0; j-- {
+		if left[uses[j]] > 0 {
+			left[uses[j]]--
+			variables[j].Integer = true
+		}
+	}
+}
