@@ -1,0 +1,45 @@
+package minlplib
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+)
+
+var (
+	nameHeading = regexp.MustCompile(`(?i)^(name|instance)s?$`)
+	modelSuffix = regexp.MustCompile(`(?i)\.(nl|osil)(\.gz)?$`)
+)
+
+// ReadNames reads a list of instance names, separated by line ends, blanks, commas or semicolons.
+// It drops # comments, a heading "name" or "instance", the extension of a model file, and repeats.
+func ReadNames(path string) ([]string, error) {
+	text, err := readText(path)
+	if err != nil {
+		return nil, err
+	}
+	var names []string
+	seen := map[string]bool{}
+	for line := range strings.Lines(text) {
+		if isSeparatorHint(line) {
+			continue
+		}
+		for _, w := range words(line) {
+			name, _ := InstanceName(w)
+			if !seen[name] && (len(names) > 0 || !nameHeading.MatchString(name)) {
+				seen[name] = true
+				names = append(names, name)
+			}
+		}
+	}
+	if len(names) == 0 {
+		return nil, fmt.Errorf("%s lists no instance", path)
+	}
+	return names, nil
+}
+
+// InstanceName strips .nl or .osil, and .gz after it, from a file name, and reports whether it had one.
+func InstanceName(file string) (name string, isModel bool) {
+	name = modelSuffix.ReplaceAllString(file, "")
+	return name, name != file
+}
