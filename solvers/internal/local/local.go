@@ -1,0 +1,178 @@
+// Package local finds local optima of a model's continuous relaxation, over and over, for a
+// global search. A solve runs
+//
+//	presolve ─► reduced problem ─► start point ─► interior-point method ─► postsolve
+//
+// Nothing that it reports is a proof, not even Infeasible.
+package local
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers/internal/nlp"
+)
+
+// Status says how a solve ended.
+type Status = nlp.Status
+
+// The statuses.
+const (
+	Converged  = nlp.Converged  // at a point within Tolerance that meets the first-order conditions
+	Infeasible = nlp.Infeasible // at a local minimum of the violation
+	Stopped    = nlp.Stopped    // by the iteration limit or the context
+	Failed     = nlp.Failed
+)
+
+// Row is the linear constraint Lower ≤ Σ Coef[k]·x[Index[k]] ≤ Upper.
+type Row struct {
+	Index        []int32
+	Coef         []float64
+	Lower, Upper float64
+}
+
+// Request is one problem over a Solver's model.
+type Request struct {
+	// Lower and Upper are the box, in which Lower == Upper fixes a variable.
+	// Start may lie outside it, or be nil.
+	Lower, Upper, Start []float64
+	// Cost, if not nil, is a linear term added to the objective.
+	Cost []float64
+	// DropObjective minimises Cost alone.
+	DropObjective bool
+	// RowLower and RowUpper, if not nil, replace the sides of the constraints.
+	RowLower, RowUpper []float64
+	// Rows are further constraints.
+	Rows []Row
+	// Tolerance is the absolute violation allowed in a constraint; 0 means 1e-6.
+	Tolerance float64
+	// MaxIterations limits each method that is tried; 0 means a default.
+	MaxIterations int
+	// Thorough gives Ipopt a second try where the first does not converge.
+	Thorough bool
+}
+
+// Result is the end of a solve. Its slices are valid until the Solver's next call.
+type Result struct {
+	Status Status
+	// X lies exactly in the box. Unless the solve converged, it is the best point within
+	// Tolerance that was met, or else the last iterate.
+	X []float64
+	// Duals, for the constraints and then the Rows, and BoundDuals, for the variables, are the
+	// rates of change of the minimised objective per unit rise of the active side or bound.
+	Duals, BoundDuals []float64
+	// Objective is the minimised function at X, and Violation the largest absolute violation
+	// of a constraint or Row. Violation is infinite where any of them is undefined.
+	Objective, Violation float64
+	Iterations           int
+	// Work is a deterministic count of effort, in units of about a microsecond.
+	Work int64
+}
+
+const (
+	defaultTolerance  = 1e-6
+	defaultIterations = 300
+	// A model with more nodes and rows than this may have steps too long to wait for.
+	smallModel = 400
+	// grace is how long a cancelled solve is given to hand in its last iterate.
+	grace = 80 * time.Millisecond
+)
+
+// Solver minimises Sense() times the first objective (0 without one) over a model's
+// Constraints. It ignores integrality, Semi, Sets, Complements and Assertions.
+// It is not safe for concurrent use.
+type Solver struct {
+	model *expr.Model
+	work  *workspace
+}
+
+// New returns a Solver for m, which must not change afterwards. Set-up waits for the first Solve.
+func New(m *expr.Model) *Solver { return &Solver{model: m} }
+
+// Clone returns a Solver for another goroutine.
+func (s *Solver) Clone() *Solver { return New(s.model) }
+
+// Solve looks for a local optimum. Equal requests give equal results, unless ctx ends.
+func (s *Solver) Solve(ctx context.Context, r Request) Result {
+	if ctx.Err() != nil {
+		return s.unsolved(r)
+	}
+	if s.work == nil {
+		s.work = &workspace{model: s.model}
+	}
+	w := s.work
+	w.load(r)
+	if ctx.Done() == nil || !r.Thorough && s.model.Len()+len(w.rowLower) <= smallModel {
+		return w.solve(ctx)
+	}
+	if result, ok := w.solveOrAbandon(ctx); ok {
+		return result
+	}
+	s.work = nil
+	return s.unsolved(r)
+}
+
+// solveOrAbandon returns soon after ctx ends, even from within a step that cannot be
+// interrupted. It then fails, and the workspace belongs to a goroutine that ends with that step.
+func (w *workspace) solveOrAbandon(ctx context.Context) (Result, bool) {
+	done := make(chan Result, 1)
+	go func() { done <- w.solve(ctx) }()
+	select {
+	case result := <-done:
+		return result, true
+	case <-ctx.Done():
+	}
+	select {
+	case result := <-done:
+		return result, true
+	case <-time.After(grace):
+		return Result{}, false
+	}
+}
+
+// unsolved is the result of a solve that had no time even to evaluate its start.
+func (s *Solver) unsolved(r Request) Result {
+	x := make([]float64, len(r.Lower))
+	copy(x, r.Start)
+	project(x, r.Lower, r.Upper)
+	return Result{
+		Status: Stopped, X: x, Objective: math.Inf(1), Violation: math.Inf(1),
+		Duals:      make([]float64, len(s.model.Constraints)+len(r.Rows)),
+		BoundDuals: make([]float64, len(x)),
+	}
+}
+
+// project moves x into the box, and treats a coordinate that is not finite as 0.
+func project(x, lower, upper []float64) {
+	for j, v := range x {
+		if !finite(v) {
+			v = 0
+		}
+		x[j] = max(lower[j], min(v, upper[j]))
+	}
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func allFinite(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return !finite(v) })
+}
+
+// violation is the largest distance of a value from its sides, and infinite if one is NaN.
+func violation(values, lower, upper []float64) float64 {
+	worst := 0.0
+	for i, v := range values {
+		switch {
+		case math.IsNaN(v):
+			return math.Inf(1)
+		case v < lower[i]:
+			worst = max(worst, lower[i]-v)
+		case v > upper[i]:
+			worst = max(worst, v-upper[i])
+		}
+	}
+	return worst
+}

@@ -1,0 +1,128 @@
+package local
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/solvers/internal/ipopt"
+	"github.com/sunder-solver/sunder/solvers/internal/nlp"
+)
+
+// workspace holds a copy of the request and all the memory of a solve.
+type workspace struct {
+	model *expr.Model
+	request
+	original original
+	presolve presolve
+	reduced  reduced
+
+	x, duals, boundDuals []float64 // of the original problem
+	point, multipliers   []float64 // of the reduced one
+	operations           int       // arithmetic steps outside the methods
+}
+
+// request is a Request with its defaults filled in. Its rows are the constraints, then the extra rows.
+type request struct {
+	lower, upper, start []float64
+	cost                []float64
+	sense               float64 // the weight of the model's objective
+	rowLower, rowUpper  []float64
+	extra               matrix
+	tolerance           float64
+	maxIterations       int
+	thorough            bool
+}
+
+// operationsPerWork is the number of arithmetic steps on sparse data in about a microsecond.
+const operationsPerWork = 250
+
+func (w *workspace) load(r Request) {
+	n := len(w.model.Variables)
+	w.lower, w.upper = reuse.Copy(w.lower, r.Lower), reuse.Copy(w.upper, r.Upper)
+	w.start, w.cost = reuse.Zeroed(w.start, n), reuse.Zeroed(w.cost, n)
+	copy(w.start, r.Start)
+	copy(w.cost, r.Cost)
+	project(w.start, w.lower, w.upper)
+	w.sense = w.model.Sense()
+	if r.DropObjective || len(w.model.Objectives) == 0 {
+		w.sense = 0
+	}
+	w.tolerance = cmp.Or(r.Tolerance, defaultTolerance)
+	w.maxIterations = cmp.Or(r.MaxIterations, defaultIterations)
+	w.thorough = r.Thorough
+
+	w.rowLower, w.rowUpper = w.rowLower[:0], w.rowUpper[:0]
+	for i := range w.model.Constraints {
+		c := &w.model.Constraints[i]
+		w.rowLower, w.rowUpper = append(w.rowLower, c.Lower), append(w.rowUpper, c.Upper)
+	}
+	copy(w.rowLower, r.RowLower)
+	copy(w.rowUpper, r.RowUpper)
+	w.extra.reset()
+	for _, row := range r.Rows {
+		w.rowLower, w.rowUpper = append(w.rowLower, row.Lower), append(w.rowUpper, row.Upper)
+		for k, j := range row.Index {
+			w.extra.add(j, row.Coef[k])
+		}
+		w.extra.endRow()
+	}
+}
+
+func (w *workspace) solve(ctx context.Context) Result {
+	w.operations = 0
+	w.x = reuse.Copy(w.x, w.start)
+	w.duals = reuse.Zeroed(w.duals, len(w.rowLower))
+	w.boundDuals = reuse.Zeroed(w.boundDuals, len(w.x))
+	if w.original.compile(w) != nil {
+		return Result{
+			Status: Failed, X: w.x, Duals: w.duals, BoundDuals: w.boundDuals,
+			Objective: math.Inf(1), Violation: math.Inf(1),
+		}
+	}
+	return w.postsolve(w.optimize(ctx))
+}
+
+// optimize sets x, and the duals of the rows that presolve leaves.
+func (w *workspace) optimize(ctx context.Context) nlp.Outcome {
+	feasible, err := w.presolve.run(w)
+	switch {
+	case err != nil:
+		return nlp.Outcome{Status: Failed}
+	case !feasible:
+		return nlp.Outcome{Status: Infeasible}
+	}
+	project(w.x, w.presolve.lower, w.presolve.upper)
+	p := &w.reduced
+	if p.build(w) != nil {
+		return nlp.Outcome{Status: Failed}
+	}
+	if len(p.free) == 0 {
+		return nlp.Outcome{Status: Converged}
+	}
+	outcome := w.attempt(ctx, ipopt.Solve)
+	if outcome.Status != Converged && len(p.best) > 0 {
+		copy(w.point, p.best)
+	}
+	p.expand(w.point, w.x)
+	project(w.x, w.lower, w.upper)
+	for k, i := range p.rows {
+		w.duals[i] = -w.multipliers[k]
+	}
+	return outcome
+}
+
+// method is a solver of the reduced problem.
+type method func(ctx context.Context, p *nlp.Problem, x, y []float64) nlp.Outcome
+
+func (w *workspace) attempt(ctx context.Context, solve method) nlp.Outcome {
+	p := &w.reduced
+	w.point = reuse.Zeroed(w.point, len(p.free))
+	w.multipliers = reuse.Zeroed(w.multipliers, len(p.rows))
+	if !p.findStart(ctx, w.start, w.point) {
+		return nlp.Outcome{Status: Failed}
+	}
+	return solve(ctx, &p.Problem, w.point, w.multipliers)
+}

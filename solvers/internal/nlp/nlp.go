@@ -1,0 +1,70 @@
+// Package nlp states the smooth problem that the local solvers take, and what they give back.
+package nlp
+
+import (
+	"math"
+
+	"github.com/sunder-solver/sunder/expr"
+)
+
+// Problem is: minimise f(x) subject to RowLower ≤ c(x) ≤ RowUpper and Lower ≤ x ≤ Upper,
+// where Lower < Upper. An absent bound or side is infinite.
+type Problem struct {
+	Lower, Upper       []float64
+	RowLower, RowUpper []float64
+	// JacobianPattern has a row for each constraint, and HessianPattern, a lower triangle,
+	// one for each variable.
+	JacobianPattern, HessianPattern expr.Pattern
+	Functions
+
+	// Tolerance is the absolute violation allowed in a constraint.
+	Tolerance     float64
+	MaxIterations int
+}
+
+// Functions evaluates a problem. Each method reports whether all its results are finite.
+type Functions interface {
+	// Values moves to x and gives f, with c in rows.
+	Values(x, rows []float64) (objective float64, ok bool)
+	// Gradients stores the dense ∇f and the Jacobian of c at the point of the last Values.
+	Gradients(objective, jacobian []float64) bool
+	// Hessian stores objective·∇²f + Σ rows[i]·∇²cᵢ at the point of the last Values.
+	Hessian(objective float64, rows, entries []float64) bool
+}
+
+// Status says how a solve ended.
+type Status int
+
+// The statuses. None of them proves anything about other parts of the box.
+const (
+	Failed     Status = iota // numerical trouble, divergence, or no point at which the functions are defined
+	Converged                // at a feasible point that meets the first-order conditions
+	Infeasible               // at a local minimum of the violation
+	Stopped                  // by the iteration limit or the context
+)
+
+func (s Status) String() string {
+	return [...]string{"failed", "converged", "infeasible", "stopped"}[s]
+}
+
+// Outcome is the end of a solve, whose point and multipliers y are in the caller's slices.
+// The Lagrangian is f + yᵀc.
+type Outcome struct {
+	Status     Status
+	Iterations int
+	// Work estimates the microseconds spent outside the problem's functions, deterministically.
+	Work int64
+}
+
+// Inside moves v far enough into [lower, upper] for an interior-point method to start there,
+// as in section 3.6 of Wächter and Biegler (2006).
+func Inside(v, lower, upper float64) float64 {
+	const push = 1e-2
+	if !math.IsInf(lower, -1) {
+		v = max(v, lower+push*min(max(1, math.Abs(lower)), upper-lower))
+	}
+	if !math.IsInf(upper, 1) {
+		v = min(v, upper-push*min(max(1, math.Abs(upper)), upper-lower))
+	}
+	return v
+}
