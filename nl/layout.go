@@ -1,6 +1,10 @@
 package nl
 
-import "github.com/sunder-solver/sunder/expr"
+import (
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr"
+)
 
 // layout is the order of the variables, which alone says which are integer: first those
 // nonlinear in both constraints and objectives, then in constraints only, then in objectives
@@ -64,4 +68,32 @@ func (l layout) markByUse(variables []expr.Variable, uses []use) {
 			variables[j].Integer = true
 		}
 	}
+}
+
+// arrange lists the variables in the order of the format.
+func arrange(variables []expr.Variable, uses []use) (l layout, order []int) {
+	var continuous, integer [byBoth + 1][]int
+	var binary []int
+	for j, v := range variables {
+		switch u := uses[j]; {
+		case !v.Integer:
+			continuous[u] = append(continuous[u], j)
+		case u == 0 && v.Lower == 0 && v.Upper == 1:
+			binary = append(binary, j)
+		default:
+			integer[u] = append(integer[u], j)
+		}
+	}
+	block := func(u use) (end, integers int) {
+		order = slices.Concat(order, continuous[u], integer[u])
+		return len(order), len(integer[u])
+	}
+	l.inBoth, l.integerInBoth = block(byBoth)
+	l.inConstraints, l.integerInConstraints = block(byConstraint)
+	l.inObjectives, l.integerInObjectives = block(byObjective)
+	if l.inObjectives == l.inConstraints {
+		l.inObjectives = l.inBoth
+	}
+	l.linearBinary, l.linearInteger = len(binary), len(integer[0])
+	return l, slices.Concat(order, continuous[0], binary, integer[0])
 }

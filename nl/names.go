@@ -2,7 +2,10 @@ package nl
 
 import (
 	"errors"
+	"fmt"
+	"io"
 	"io/fs"
+	"os"
 	"strings"
 
 	"github.com/sunder-solver/sunder/expr"
@@ -61,4 +64,63 @@ func readNameList(stub, extension string) ([]string, error) {
 		}
 	}
 	return names, err
+}
+
+// nameLists are the lines of the .col and .row files. A list without any name is empty.
+func (p *plan) nameLists() (columns, rows []string) {
+	for _, j := range p.columns {
+		columns = append(columns, p.Variables[j].Name)
+	}
+	for _, name := range rowNames(p.Model) {
+		rows = append(rows, *name)
+	}
+	for k, i := range p.order {
+		rows[k] = p.Constraints[i].Name
+	}
+	return completeNames(columns, "_svar"), completeNames(rows, "_srow")
+}
+
+func completeNames(names []string, generic string) []string {
+	if longest(names) == 0 {
+		return nil
+	}
+	for k, name := range names {
+		if names[k] = oneLine(name); names[k] == "" {
+			names[k] = fmt.Sprintf("%s[%d]", generic, k+1)
+		}
+	}
+	return names
+}
+
+var lineEnds = strings.NewReplacer("\n", " ", "\r", " ")
+
+func oneLine(text string) string { return strings.TrimSpace(lineEnds.Replace(text)) }
+
+func longest(names []string) (length int) {
+	for _, name := range names {
+		length = max(length, len(name))
+	}
+	return length
+}
+
+func (p *plan) writeNames(path string) error {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return err // a device has nothing beside it
+	}
+	stub, _ := textio.SplitExtension(path)
+	columns, rows := p.nameLists()
+	return errors.Join(writeNameList(stub+".col", columns), writeNameList(stub+".row", rows))
+}
+
+func writeNameList(path string, names []string) error {
+	if len(names) > 0 {
+		return textio.WriteFile(path, func(w io.Writer) error {
+			_, err := io.WriteString(w, strings.Join(names, "\n")+"\n")
+			return err
+		})
+	}
+	if err := os.Remove(path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
 }

@@ -33,7 +33,7 @@ func Read(in io.Reader, name string) (_ *expr.Model, _ Header, err error) {
 	if err != nil {
 		return nil, Header{}, err
 	}
-	defer catch(&err)
+	defer textio.Recover(&err)
 	r := &reader{scanner: scanner{name: name, data: data}}
 	var header Header
 	header, r.sizes = r.header()

@@ -10,7 +10,7 @@ import (
 )
 
 // scanner reads the fields of a file. A record is a line of a text file; a binary file has the
-// same fields without separators. Bad input unwinds to catch.
+// same fields without separators. Bad input unwinds to textio.Recover.
 type scanner struct {
 	name  string
 	data  []byte
@@ -18,27 +18,14 @@ type scanner struct {
 	order binary.ByteOrder // nil in text
 }
 
-type failure struct{ error }
-
-// catch, deferred, turns a failure into an error.
-func catch(err *error) {
-	switch r := recover().(type) {
-	case nil:
-	case failure:
-		*err = r.error
-	default:
-		panic(r)
-	}
-}
-
 func (s *scanner) fail(format string, args ...any) {
 	cause := fmt.Sprintf(format, args...)
 	if s.order != nil {
-		panic(failure{fmt.Errorf("%s: byte %d: %s", s.name, s.pos, cause)})
+		textio.Abort(fmt.Errorf("%s: byte %d: %s", s.name, s.pos, cause))
 	}
 	before := s.data[:max(0, min(s.pos, len(s.data)-1))]
 	ends := max(bytes.Count(before, []byte("\n")), bytes.Count(before, []byte("\r")))
-	panic(failure{fmt.Errorf("%s:%d: %s", s.name, ends+1, cause)})
+	textio.Abort(fmt.Errorf("%s:%d: %s", s.name, ends+1, cause))
 }
 
 func (s *scanner) expected(what string, found []byte) {

@@ -48,3 +48,19 @@ func Stem(path string) string {
 }
 
 func isGzipName(path string) bool { return strings.EqualFold(filepath.Ext(path), ".gz") }
+
+type abort struct{ error }
+
+// Abort ends a parser from any depth. The parser's entry point must defer Recover.
+func Abort(err error) { panic(abort{err}) }
+
+// Recover stores the error given to Abort.
+func Recover(err *error) {
+	switch r := recover().(type) {
+	case nil:
+	case abort:
+		*err = r.error
+	default:
+		panic(r)
+	}
+}

@@ -11,10 +11,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 )
 
@@ -77,15 +74,6 @@ func ReadText(path string) (string, error) {
 	defer func() { _ = file.Close() }()
 	data, err := ReadAll(file, path)
 	return Text(data), err
-}
-
-// Text is data in UTF-8 and with every line end a single "\n". What is not valid UTF-8 is
-// taken as Windows-1252, which includes Latin-1.
-func Text(data []byte) string {
-	if !utf8.Valid(data) {
-		data, _ = charmap.Windows1252.NewDecoder().Bytes(data) // every byte has a meaning
-	}
-	return strings.ReplaceAll(strings.ReplaceAll(string(data), "\r\n", "\n"), "\r", "\n")
 }
 
 func hasPrefix(r *bufio.Reader, prefix string) bool {
