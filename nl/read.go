@@ -274,7 +274,8 @@ func (r *reader) checkComplete() {
 		r.fail(cut + "the variables have no b segment")
 	case r.jacobianRead < r.jacobian:
 		r.fail(cut+"it has %d of %d Jacobian entries", r.jacobianRead, r.jacobian)
-	case r.gradientsRead < r.gradients:
+	case r.gradientsRead < r.gradients && r.objectives > 0 && r.goals[r.objectives-1].end == 0:
+		// With the last G segment there, the count is merely wrong, as in some files edited by hand.
 		r.fail(cut+"it has %d of %d objective gradient entries", r.gradientsRead, r.gradients)
 	}
 }

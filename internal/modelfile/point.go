@@ -18,7 +18,7 @@ import (
 var (
 	jsonStart = regexp.MustCompile(`^\s*\{`)
 	// A .sol file is binary, has a keyword, or has a bare number after the empty line that ends its message.
-	solMark = regexp.MustCompile(`^[\x00\x06]{4}binary|[\r\n](Options[ \t]*[\r\n]|objno -?\d)|\n\r?\n[-+.\deE]+\r?\n`)
+	solMark = regexp.MustCompile(`^[\x00\x06]{4}binary|\n(Options[ \t]*\n|objno -?\d|\n[-+.\deE]+\n)`)
 )
 
 // ReadPoint reads a value for each variable of a model, from a .sol file, an OSrL file, sunder's
@@ -34,7 +34,7 @@ func ReadPoint(path string, model *expr.Model) ([]float64, error) {
 		return nil, err
 	}
 	var x []float64
-	switch {
+	switch text := textio.Text(data); {
 	case len(bytes.TrimSpace(data)) == 0:
 		err = fmt.Errorf("%s: the file is empty", path)
 	case xmlStart.Match(data):
@@ -42,11 +42,11 @@ func ReadPoint(path string, model *expr.Model) ([]float64, error) {
 		result, err = osil.ReadResult(bytes.NewReader(data), path)
 		x = result.Primal
 	case jsonStart.Match(data):
-		x, err = jsonPoint(data, path, model)
-	case solMark.Match(data):
+		x, err = jsonPoint(text, path, model)
+	case solMark.MatchString(text):
 		x, err = solPoint(data, path, model)
 	default:
-		x, err = listedPoint(textio.Text(data), path, model)
+		x, err = listedPoint(text, path, model)
 	}
 	switch n := len(model.Variables); {
 	case err != nil:
@@ -97,14 +97,13 @@ func (p namedPoint) set(name string, value float64) error {
 	return nil
 }
 
-func jsonPoint(data []byte, path string, model *expr.Model) ([]float64, error) {
+func jsonPoint(text, path string, model *expr.Model) ([]float64, error) {
 	var result struct {
 		Variables []struct {
 			Name  string
 			Value *float64
 		}
 	}
-	text := textio.Text(data)
 	if err := json.Unmarshal([]byte(text), &result); err != nil {
 		if syntax := (*json.SyntaxError)(nil); errors.As(err, &syntax) {
 			return nil, fmt.Errorf("%s:%d: malformed JSON: %w", path, 1+strings.Count(text[:syntax.Offset], "\n"), err)
