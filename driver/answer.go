@@ -1,0 +1,190 @@
+package driver
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/modelfile"
+	"github.com/sunder-solver/sunder/nl"
+	"github.com/sunder-solver/sunder/osil"
+	"github.com/sunder-solver/sunder/solvers"
+)
+
+// answer is all that a run has to tell, in whichever format.
+type answer struct {
+	solvers.Result
+	failure error
+	duals   []float64
+	method  string
+	objno   int
+	elapsed time.Duration
+	// model is the file's, with only the chosen objective. Both are nil if the run ended before reading did.
+	file                   *modelfile.File
+	model                  *expr.Model
+	variables, constraints int
+}
+
+func (a *answer) ending() ending { return endingOf(a.Result, a.failure) }
+
+// remarks are the lines that explain the ending.
+func (a *answer) remarks() []string {
+	var lines []string
+	if a.failure != nil {
+		lines = append(lines, a.failure.Error())
+	}
+	if a.Message != "" {
+		lines = append(lines, a.Message)
+	}
+	return lines
+}
+
+// message is what AMPL shows to its user.
+func (a *answer) message() string {
+	first := fmt.Sprintf("sunder %s: %s", Version, a.ending().text)
+	if a.X != nil {
+		first += fmt.Sprintf("; objective %.10g", a.Objective)
+	}
+	second := fmt.Sprintf("method %s, %s", a.method, count(a.Nodes, "node"))
+	if _, gap := solvers.Gap(a.Objective, a.Bound); !math.IsInf(a.Bound, 0) {
+		second += fmt.Sprintf(", bound %.10g, gap %s", a.Bound, percent(gap))
+	}
+	return strings.Join(append([]string{first, second}, a.remarks()...), "\n")
+}
+
+func (a *answer) writeSol(w io.Writer) error {
+	var header nl.Header
+	if a.file != nil {
+		header = a.file.Header
+	}
+	solution := nl.Solution{
+		Message: a.message(), Code: a.ending().code, Objective: max(a.objno-1, 0),
+		Primal: a.X, Dual: a.duals, Variables: a.variables, Constraints: a.constraints,
+	}
+	add := func(name string, value float64) {
+		if a.model != nil && len(a.model.Objectives) > 0 {
+			solution.Suffixes = append(solution.Suffixes,
+				expr.Suffix{Name: name, Target: expr.OnObjectives, Real: true, Values: map[int]float64{solution.Objective: value}})
+		}
+		solution.Suffixes = append(solution.Suffixes,
+			expr.Suffix{Name: name, Target: expr.OnProblem, Real: true, Values: map[int]float64{0: value}})
+	}
+	absolute, relative := solvers.Gap(a.Objective, a.Bound)
+	if a.model != nil { // without the model, not even the sign of an infinite bound is known
+		add("bestbound", a.Bound)
+	}
+	add("relmipgap", relative)
+	add("absmipgap", absolute)
+	return nl.WriteSolution(w, header, solution)
+}
+
+func (a *answer) writeOSrL(w io.Writer) error {
+	result := osil.Result{Message: a.message(), Primal: a.X, Dual: a.duals, Objective: a.Objective, Bound: a.Bound}
+	if math.IsInf(a.Bound, 0) {
+		result.Bound = math.NaN()
+	}
+	if a.X == nil {
+		result.Objective = math.NaN()
+	}
+	switch {
+	case a.failure != nil:
+		result.Status = osil.Error
+	case a.Status == solvers.Optimal:
+		result.Status = osil.GloballyOptimal
+	case a.Status == solvers.Infeasible:
+		result.Status = osil.Infeasible
+	case a.Status == solvers.Unbounded:
+		result.Status = osil.Unbounded
+	}
+	return osil.WriteResult(w, cmp.Or(a.model, &expr.Model{}), result)
+}
+
+// jsonVersion goes up when a field of the JSON answer is removed or changes its meaning.
+const jsonVersion = 1
+
+type jsonAnswer struct {
+	Version   int                        `json:"version"`
+	Solver    string                     `json:"solver"`
+	Status    string                     `json:"status"`
+	Stop      solvers.Stop               `json:"stop,omitempty"`
+	Code      int                        `json:"code"`
+	Message   string                     `json:"message"`
+	Objective *float64                   `json:"objective"`
+	Bound     *float64                   `json:"bound"`
+	Gap       *float64                   `json:"gap"`
+	Method    string                     `json:"method"`
+	Nodes     int64                      `json:"nodes"`
+	Seconds   float64                    `json:"seconds"`
+	Variables []jsonVariable             `json:"variables"`
+	Stats     map[string]json.RawMessage `json:"stats"`
+}
+
+type jsonVariable struct {
+	Name  string   `json:"name"`
+	Value *float64 `json:"value"`
+}
+
+func (a *answer) writeJSON(w io.Writer) error {
+	_, gap := solvers.Gap(a.Objective, a.Bound)
+	out := jsonAnswer{
+		Version: jsonVersion, Solver: "sunder " + Version,
+		Status: string(a.Status), Stop: a.Stop, Code: a.ending().code,
+		Message:   cmp.Or(strings.Join(a.remarks(), "\n"), a.ending().text),
+		Objective: finite(a.Objective), Bound: finite(a.Bound), Gap: finite(gap),
+		Method: a.method, Nodes: a.Nodes, Seconds: a.elapsed.Seconds(),
+		Variables: make([]jsonVariable, len(a.X)), Stats: map[string]json.RawMessage{},
+	}
+	if a.failure != nil {
+		out.Status, out.Stop = "error", ""
+	}
+	for j, v := range a.X {
+		out.Variables[j] = jsonVariable{a.model.VariableName(j), finite(v)}
+	}
+	for name, v := range a.Stats {
+		out.Stats[name] = marshalLeniently(v)
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(out)
+}
+
+// finite is nil for what JSON has no number for.
+func finite(v float64) *float64 {
+	if math.IsInf(v, 0) || math.IsNaN(v) {
+		return nil
+	}
+	v += 0 // turns -0 into 0
+	return &v
+}
+
+// marshalLeniently puts null in the place of whatever JSON cannot hold, such as an infinite
+// entry in a list of bounds.
+func marshalLeniently(v any) json.RawMessage {
+	if text, err := json.Marshal(v); err == nil {
+		return text
+	}
+	var parts any
+	switch value := reflect.ValueOf(v); value.Kind() {
+	case reflect.Slice, reflect.Array:
+		list := make([]json.RawMessage, value.Len())
+		for i := range list {
+			list[i] = marshalLeniently(value.Index(i).Interface())
+		}
+		parts = list
+	case reflect.Map:
+		entries := map[string]json.RawMessage{}
+		for key, entry := range value.Seq2() {
+			entries[fmt.Sprint(key)] = marshalLeniently(entry.Interface())
+		}
+		parts = entries
+	}
+	text, _ := json.Marshal(parts) // every part is valid by now
+	return text
+}

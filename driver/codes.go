@@ -1,0 +1,85 @@
+package driver
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/sunder-solver/sunder/solvers"
+)
+
+// ending is a way for a run to end: AMPL's solve_result_num, and the words for it.
+// No code is from 100 to 199, which Pyomo and JuMP would take for solved.
+type ending struct {
+	code int
+	text string
+}
+
+var (
+	endOptimal          = ending{0, "optimal solution"}
+	endInfeasible       = ending{200, "infeasible problem"}
+	endUnbounded        = ending{300, "unbounded problem, feasible solution"}
+	endUnboundedNoPoint = ending{350, "unbounded problem, no solution returned"}
+	endFailure          = ending{500, "failure"}
+	endNotApplicable    = ending{501, "method not applicable"}
+)
+
+// limitCodes hold with a feasible point. Without one, noPoint is added.
+var limitCodes = []struct {
+	stop solvers.Stop
+	code int
+}{
+	{solvers.Exhausted, 400},
+	{solvers.Interrupted, 401},
+	{solvers.TimeLimit, 402},
+	{solvers.IterationLimit, 403},
+	{solvers.NodeLimit, 404},
+	{solvers.MemoryLimit, 410},
+}
+
+const noPoint = 70
+
+func endingOf(r solvers.Result, err error) ending {
+	switch {
+	case errors.Is(err, solvers.ErrNotApplicable):
+		return endNotApplicable
+	case err != nil:
+		return endFailure
+	case r.Status == solvers.Optimal:
+		return endOptimal
+	case r.Status == solvers.Infeasible:
+		return endInfeasible
+	case r.Status == solvers.Unbounded && r.X != nil:
+		return endUnbounded
+	case r.Status == solvers.Unbounded:
+		return endUnboundedNoPoint
+	default:
+		return limitEnding(r.Stop, r.X != nil)
+	}
+}
+
+func limitEnding(stop solvers.Stop, hasPoint bool) ending {
+	code := limitCodes[0].code
+	for _, l := range limitCodes {
+		if l.stop == stop {
+			code = l.code
+		}
+	}
+	if hasPoint {
+		// JuMP looks for "time limit, feasible solution", word for word.
+		return ending{code, string(stop) + ", feasible solution"}
+	}
+	return ending{code + noPoint, string(stop) + ", no solution found"}
+}
+
+func listCodes(w io.Writer) {
+	endings := []ending{endOptimal, endInfeasible, endUnbounded, endUnboundedNoPoint}
+	for _, hasPoint := range []bool{true, false} {
+		for _, l := range limitCodes {
+			endings = append(endings, limitEnding(l.stop, hasPoint))
+		}
+	}
+	for _, e := range append(endings, endFailure, endNotApplicable) {
+		fmt.Fprintf(w, "%3d  %s\n", e.code, e.text)
+	}
+}

@@ -1,0 +1,214 @@
+package driver
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/xrash/smetrics"
+
+	"github.com/sunder-solver/sunder/solvers"
+)
+
+// Option describes one key=value setting. Its Default is the text to show to users.
+type Option struct {
+	solvers.Param
+	Aliases []string
+	// file says that the value is a path, which Param does not check.
+	file bool
+	set  func(s *settings, v value)
+}
+
+// settings are the values of all options.
+type settings struct {
+	solvers.Options
+	method                 string
+	debugFile              string
+	outlev, objno, wantsol int
+	duals                  bool
+	// given holds the options that the user set, in order.
+	given []assignment
+}
+
+// The parts of wantsol.
+const (
+	wantFile = 1 << iota
+	wantPrimals
+	wantDuals
+	wantNoMessage
+)
+
+func defaultSettings() settings {
+	return settings{Options: solvers.DefaultOptions(), method: autoMethod, outlev: 1, objno: 1, duals: true}
+}
+
+// Options lists the general options, and then those of each registered method.
+func Options() []Option {
+	options := generalOptions()
+	for _, m := range solvers.Methods() {
+		for _, p := range m.Params {
+			options = append(options, Option{Param: p, set: func(s *settings, v value) {
+				if s.Params == nil {
+					s.Params = map[string]string{}
+				}
+				s.Params[p.Name] = string(v)
+			}})
+		}
+	}
+	return options
+}
+
+func generalOptions() []Option {
+	inf, defaults := math.Inf(1), solvers.DefaultOptions()
+	return []Option{{
+		Param: solvers.Param{Name: "method", Default: autoMethod, Choices: methodNames(),
+			Help: "The solution method."},
+		Aliases: []string{"alg:method"},
+		set:     func(s *settings, v value) { s.method = string(v) },
+	}, {
+		Param: solvers.Param{Name: "timelim", Default: "none", Max: inf,
+			Help: "Seconds of wall time, reading the model included."},
+		Aliases: []string{"timelimit", "time_limit", "lim:time", "maxtime"},
+		set:     func(s *settings, v value) { s.TimeLimit = time.Duration(v.limit(float64(time.Second))) },
+	}, {
+		Param: solvers.Param{Name: "nodelim", Default: "none", Max: inf, Whole: true,
+			Help: "Nodes of the search tree; 0 and 1 both mean the root alone."},
+		Aliases: []string{"nodelimit", "node_limit", "lim:nodes"},
+		set:     func(s *settings, v value) { s.NodeLimit = v.limit(1) },
+	}, {
+		Param: solvers.Param{Name: "memlim", Default: "none", Min: 1, Max: inf,
+			Help: "Memory in MB."},
+		Aliases: []string{"memlimit", "memory_limit", "lim:mem"},
+		set:     func(s *settings, v value) { s.MemoryLimit = v.limit(megabyte) / megabyte },
+	}, {
+		Param: solvers.Param{Name: "mipgap", Default: fmt.Sprint(defaults.RelativeGap), Max: inf,
+			Help: "Stop when the gap, divided by the magnitude of the objective, is at most this."},
+		Aliases: []string{"gap", "relgap", "rel_gap", "mip:gap"},
+		set:     func(s *settings, v value) { s.RelativeGap = min(v.float(), math.MaxFloat64) },
+	}, {
+		Param: solvers.Param{Name: "mipgapabs", Default: fmt.Sprint(defaults.AbsoluteGap), Max: inf,
+			Help: "Stop when the gap, the distance between objective and bound, is at most this."},
+		Aliases: []string{"absgap", "abs_gap", "mip:gapabs"},
+		set:     func(s *settings, v value) { s.AbsoluteGap = min(v.float(), math.MaxFloat64) },
+	}, {
+		Param: solvers.Param{Name: "feastol", Default: fmt.Sprint(defaults.FeasibilityTolerance), Max: 1,
+			Help: "The absolute violation allowed in a constraint. Bounds and integrality hold exactly."},
+		Aliases: []string{"alg:feastol"},
+		set:     func(s *settings, v value) { s.FeasibilityTolerance = v.float() },
+	}, {
+		Param: solvers.Param{Name: "threads", Default: "0", Max: 4096, Whole: true,
+			Help: "The most threads that a method may use; 0 means one for each core."},
+		Aliases: []string{"tech:threads"},
+		set: func(s *settings, v value) {
+			if s.Threads = v.int(); s.Threads == 0 {
+				s.Threads = runtime.GOMAXPROCS(0)
+			}
+		},
+	}, {
+		Param: solvers.Param{Name: "seed", Default: "0", Max: math.MaxUint32, Whole: true,
+			Help: "The seed of the random numbers."},
+		Aliases: []string{"tech:seed"},
+		set:     func(s *settings, v value) { s.Seed = int64(v.float()) },
+	}, {
+		Param: solvers.Param{Name: "outlev", Default: "1", Max: 5, Whole: true,
+			Help: "0: no log. 1: the progress table and a summary. 2 or more: also every better point and the method's figures."},
+		Aliases: []string{"tech:outlev"},
+		set:     func(s *settings, v value) { s.outlev = v.int() },
+	}, {
+		Param: solvers.Param{Name: "objno", Default: "1", Max: math.MaxInt32, Whole: true,
+			Help: "Which objective to optimise, counted from 1; 0 asks for any feasible point."},
+		Aliases: []string{"obj:no"},
+		set:     func(s *settings, v value) { s.objno = v.int() },
+	}, {
+		Param: solvers.Param{Name: "wantsol", Default: "0", Max: 15, Whole: true,
+			Help: "Without -AMPL, a sum of 1: write the .sol file, 2: print the variables, 4: print the duals, 8: omit the summary."},
+		Aliases: []string{"tech:wantsol"},
+		set:     func(s *settings, v value) { s.wantsol = v.int() },
+	}, {
+		Param: solvers.Param{Name: "duals", Default: "1", Max: 1, Whole: true,
+			Help: "Whether solution files get dual values, which cost one more local solve."},
+		set: func(s *settings, v value) { s.duals = v.int() == 1 },
+	}, {
+		Param: solvers.Param{Name: "debugsol", Default: "none",
+			Help: "A solution file with a known optimal point. The solve fails at the first step that loses the point, and names the step."},
+		file: true,
+		set:  func(s *settings, v value) { s.debugFile = string(v) },
+	}, {
+		Param: solvers.Param{Name: "bestbound", Default: "1", Max: 1, Whole: true,
+			Help: "Accepted for scripts written for other solvers: the suffix bestbound is always returned."},
+		Aliases: []string{"return_bound", "mip:bestbound"},
+		set:     func(*settings, value) {},
+	}, {
+		Param: solvers.Param{Name: "return_mipgap", Default: "3", Max: 7, Whole: true,
+			Help: "Accepted for scripts written for other solvers: the suffixes relmipgap and absmipgap are always returned."},
+		Aliases: []string{"mip:return_gap"},
+		set:     func(*settings, value) {},
+	}}
+}
+
+// Values says which values the option takes.
+func (o Option) Values() string {
+	kind := "number"
+	if o.Whole {
+		kind = "integer"
+	}
+	number := func(v float64) string { return strconv.FormatFloat(v, 'g', 10, 64) }
+	switch {
+	case o.file:
+		return "file name"
+	case len(o.Choices) > 0:
+		return strings.Join(o.Choices, ", ")
+	case o.Whole && o.Max == o.Min+1:
+		return number(o.Min) + " or " + number(o.Max)
+	case math.IsInf(o.Max, 1):
+		return kind + " from " + number(o.Min)
+	default:
+		return kind + " from " + number(o.Min) + " to " + number(o.Max)
+	}
+}
+
+// findOption finds an option by its name or an alias, in any letter case.
+func findOption(name string) (Option, error) {
+	typed := strings.ToLower(name)
+	nearest, least := "", math.MaxInt
+	for _, o := range Options() {
+		names := append([]string{o.Name}, o.Aliases...)
+		if slices.ContainsFunc(names, func(n string) bool { return strings.EqualFold(n, name) }) {
+			return o, nil
+		}
+		if _, short, own := strings.Cut(o.Name, "."); own {
+			names = append(names, short)
+		}
+		for _, n := range names {
+			if distance := smetrics.WagnerFischer(typed, strings.ToLower(n), 1, 1, 1); distance < least {
+				nearest, least = o.Name, distance
+			}
+		}
+	}
+	return Option{}, fmt.Errorf("unknown option %q; the nearest is %q, and the switch -= lists them all", name, nearest)
+}
+
+const megabyte = 1 << 20
+
+// value is the text of an option's value, once it has been checked.
+type value string
+
+func (v value) float() float64 {
+	f, _ := strconv.ParseFloat(string(v), 64)
+	return f
+}
+
+func (v value) int() int { return int(v.float()) }
+
+// limit is v in the given unit, as solvers.Options takes limits: at least 1, or 0 for none if it
+// is too large to matter.
+func (v value) limit(unit float64) int64 {
+	if scaled := v.float() * unit; scaled < 1<<62 {
+		return max(int64(scaled), 1)
+	}
+	return 0
+}
