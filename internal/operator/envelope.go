@@ -115,9 +115,9 @@ func (o oriented) envelope(f *form, x span, at float64) (slope, constant float64
 	case left.curvature == right.curvature && !f.pole:
 		return o.singleEnvelope(arc{whole, left.trend}, at)
 	case o.isConvex(left) && (!o.isConvex(right) || -left.Lo > right.Hi):
-		return o.bridgedEnvelope(left, right, f.turn, right.Hi, at)
+		return o.bridgedEnvelope(f, left, right, right.Hi, at)
 	case o.isConvex(right):
-		return o.bridgedEnvelope(right, left, f.turn, left.Lo, at)
+		return o.bridgedEnvelope(f, right, left, left.Lo, at)
 	}
 	return 0, -inf
 }
@@ -136,19 +136,23 @@ func (o oriented) singleEnvelope(a arc, at float64) (slope, constant float64) {
 }
 
 // bridgedEnvelope follows the convex arc, then runs straight to the anchor at the end of the other.
-func (o oriented) bridgedEnvelope(convex, other arc, turn, anchor, at float64) (slope, constant float64) {
+func (o oriented) bridgedEnvelope(f *form, convex, other arc, anchor, at float64) (slope, constant float64) {
 	if !finite(anchor) {
 		return 0, -inf
 	}
 	near := convex.Clamp(at)
-	if at == turn {
+	if at == f.turn {
 		near = convex.Clamp(anchor) // which gives a zero the sign of its arc
 	} else if near == at {
 		_, near = o.finiteTangent(convex.span, at)
 	}
-	// The curves are symmetric about their turn, so the bridge ends before the anchor's mirror image.
-	far := convex.Clamp(2*turn - anchor)
-	if math.Abs(near-turn) > math.Abs(far-turn) {
+	// The curves are symmetric about their turn, so the bridge ends before the anchor's mirror image
+	// or, across a pole, before twice that distance.
+	far := convex.Clamp(2*f.turn - anchor)
+	if f.pole {
+		far = convex.Clamp(-2 * anchor)
+	}
+	if math.Abs(near-f.turn) > math.Abs(far-f.turn) {
 		far = near
 	}
 	slope, touch := bridgeSlope(o.jet, anchor, near, far)

@@ -32,7 +32,7 @@ var logGamma = &curve{
 		return v
 	},
 	derivatives: func(x, _ float64) (float64, float64) { return polygamma(x) },
-	valueNoise:  2 * ulp,
+	valueNoise:  48 * ulp, // math.Lgamma is off by 23 ulps of 1 near 0.19 and 1.19
 	slopeNoise:  digammaNoise,
 	form:        always(positiveGamma),
 }

@@ -20,8 +20,8 @@ func isSmallWhole(p float64) bool { return math.Abs(p) <= smallExponent && p == 
 // pow is x^p for x ≥ 0.
 func pow(x, p float64) float64 {
 	switch {
-	case math.IsNaN(x):
-		return x
+	case math.IsNaN(x) || math.IsNaN(p):
+		return math.NaN()
 	case isSmallWhole(p):
 		product := 1.0
 		for n := int(math.Abs(p)); n > 0; n, x = n>>1, x*x {
