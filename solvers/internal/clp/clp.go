@@ -26,6 +26,7 @@ type Solver struct {
 	loaded []*lp.Row
 	batch  rowBatch
 	x, y   []float64
+	prover lp.Prover
 }
 
 // native owns a CLP model, which is freed when the native becomes garbage.
@@ -39,6 +40,18 @@ func newNative(columns int) *native {
 
 // Solve runs the dual simplex method. Of the context it honours the deadline.
 func (s *Solver) Solve(ctx context.Context, p *lp.Problem, basis *lp.Basis, limits lp.Limits) lp.Solution {
+	warm := s.solve(ctx, p, basis, limits, s.Careful)
+	// After a warm start, CLP now and then finds a problem infeasible but gives no ray or a wrong one.
+	if s.Careful || warm.Status != lp.Failed && (warm.Status != lp.Infeasible || s.prover.Refutes(p, &warm)) {
+		return warm
+	}
+	fresh := s.solve(ctx, p, basis, limits, true)
+	fresh.Iterations += warm.Iterations
+	fresh.Work += warm.Work
+	return fresh
+}
+
+func (s *Solver) solve(ctx context.Context, p *lp.Problem, basis *lp.Basis, limits lp.Limits, careful bool) lp.Solution {
 	s.x = slices.Grow(s.x[:0], len(p.Box))[:len(p.Box)]
 	s.y = slices.Grow(s.y[:0], len(p.Rows))[:len(p.Rows)]
 	solution := lp.Solution{X: s.x, Duals: s.y}
@@ -49,6 +62,9 @@ func (s *Solver) Solve(ctx context.Context, p *lp.Problem, basis *lp.Basis, limi
 		s.native = newNative(len(p.Box))
 	}
 	request := s.request(ctx, p, limits)
+	if careful {
+		request.careful = 1
+	}
 	var iterations C.int
 	status := C.sunder_clp_solve(s.native.handle, request, first[C.double](p.Cost), first[C.double](p.Box),
 		first[C.int](s.batch.starts), first[C.int](s.batch.indices), first[C.double](s.batch.coefs),
@@ -84,9 +100,6 @@ func (s *Solver) request(ctx context.Context, p *lp.Problem, limits lp.Limits) C
 	}
 	if deadline, ok := ctx.Deadline(); ok {
 		request.seconds = C.double(max(time.Until(deadline).Seconds(), 1e-3))
-	}
-	if s.Careful {
-		request.careful = 1
 	}
 	return request
 }

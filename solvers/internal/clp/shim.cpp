@@ -73,7 +73,8 @@ sunder_clp *sunder_clp_new(int columns) {
 	sunder_clp *lp = new sunder_clp;
 	ClpSimplex &m = lp->model;
 	m.setLogLevel(0);
-	m.resize(0, columns);
+	std::vector<CoinBigIndex> starts(columns + 1);  // a model that was only resized has no matrix
+	m.loadProblem(columns, 0, starts.data(), nullptr, nullptr, nullptr, nullptr, nullptr, nullptr, nullptr);
 	m.setPrimalTolerance(1e-8);
 	m.setDualTolerance(1e-9);
 	m.setPerturbation(50);
