@@ -23,6 +23,7 @@ func newApp() *cli.App {
 			"sunder -=                           list the key=value options",
 		Commands: []*cli.Command{
 			solveCommand(),
+			inspectCommand(),
 			checkCommand(),
 			convertCommand(),
 		},
