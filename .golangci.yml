@@ -20,8 +20,7 @@ linters:
     gocognit:
       min-complexity: 30
     gocritic:
-      disabled-checks: # both misfire on the code that cgo generates
-        - dupImport
+      disabled-checks: # it misfires on the code that cgo generates
         - dupSubExpr
     nolintlint:
       require-explanation: true

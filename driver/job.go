@@ -165,6 +165,7 @@ func (r *run) solve(ctx context.Context) {
 		options.Progress, options.Log = r.log.progress, r.log.remark
 	}
 	a.Result, a.failure = Solve(ctx, a.model, r.settings.method, options)
+	r.log.endTable()
 	if p := (*panicError)(nil); errors.As(a.failure, &p) {
 		fmt.Fprintf(r.Stderr, "%v\n%s\n", p, p.stack)
 	}

@@ -24,6 +24,8 @@ type logger struct {
 	lastRow time.Duration
 	// unshown is the source of a better point that came too soon after the last row.
 	unshown string
+	// skipped is the latest state, if it has no row.
+	skipped *solvers.Progress
 }
 
 func newLogger(r *run) *logger {
@@ -86,8 +88,13 @@ func (l *logger) progressAt(now time.Duration, p solvers.Progress) {
 		pause = 100 * time.Millisecond
 	}
 	if urgent := l.rows == 0 || l.level > 1 && p.Source != ""; !urgent && now-l.lastRow < pause {
+		l.skipped = &p
 		return
 	}
+	l.state(now, p)
+}
+
+func (l *logger) state(now time.Duration, p solvers.Progress) {
 	if l.rows%rowsPerHeader == 0 {
 		fmt.Fprintln(l.w)
 		l.row("time", "nodes", "open", "incumbent", "bound", "gap", "found by")
@@ -95,11 +102,18 @@ func (l *logger) progressAt(now time.Duration, p solvers.Progress) {
 	_, gap := solvers.Gap(p.Objective, p.Bound)
 	l.row(fmt.Sprintf("%.1fs", now.Seconds()), fmt.Sprint(p.Nodes), fmt.Sprint(p.Open),
 		number(p.Objective, 9), number(p.Bound, 9), percent(gap), l.unshown)
-	l.rows, l.lastRow, l.unshown = l.rows+1, now, ""
+	l.rows, l.lastRow, l.unshown, l.skipped = l.rows+1, now, "", nil
 }
 
 func (l *logger) row(cells ...any) {
 	fmt.Fprintln(l.w, strings.TrimRight(fmt.Sprintf(rowFormat, cells...), " "))
+}
+
+// endTable shows the last state, however soon it came after the last row.
+func (l *logger) endTable() {
+	if l.skipped != nil {
+		l.state(time.Since(l.start), *l.skipped)
+	}
 }
 
 func (l *logger) summary(a *answer) {

@@ -53,15 +53,15 @@ func TestExtremeLimits(t *testing.T) {
 
 func TestBadOptions(t *testing.T) {
 	for text, want := range map[string]string{
-		"timlim=3":     `unknown option "timlim"; the nearest is "timelim"`,
-		"mode=hang":    `the nearest is "fake.mode"`,
-		"=3":           `unknown option ""`,
-		"timelim":      "option timelim: the value is missing",
-		"timelim=-1":   `option timelim: "-1" is not a number`,
-		"mipgap=nan":   `option mipgap: "nan" is not a number`,
-		"nodelim=1.5":  "not a whole number",
-		"method=nope":  `"nope" is not one of auto, `,
-		"debugsol='a ": "the closing ' is missing",
+		"timlim=3":    `unknown option "timlim"; the nearest is "timelim"`,
+		"mode=hang":   `the nearest is "fake.mode"`,
+		"=3":          `unknown option ""`,
+		"timelim":     "option timelim: the value is missing",
+		"timelim=-1":  `option timelim: "-1" is not a number`,
+		"mipgap=nan":  `option mipgap: "nan" is not a number`,
+		"nodelim=1.5": "not a whole number",
+		"method=nope": `"nope" is not one of auto, `,
+		"debugsol='a": "the closing ' is missing",
 	} {
 		t.Setenv("sunder_options", text)
 		_, err := parseSettings("sunder", nil)

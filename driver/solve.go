@@ -55,10 +55,10 @@ func Solve(ctx context.Context, model *expr.Model, method string, options solver
 
 	switch {
 	case errors.Is(err, errAbandoned):
-		claim, err = seen, nil
+		claim = seen
 		claim.Message = "the method did not stop in time; this is what it last reported"
 	case ctx.Err() != nil && errors.Is(err, ctx.Err()):
-		claim, err = seen, nil
+		claim = seen
 	case err != nil:
 		return failed(model, options, seen), fmt.Errorf("method %s: %w", chosen.Name, err)
 	}
