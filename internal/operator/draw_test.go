@@ -65,24 +65,35 @@ func (d dice) uniform(lo, hi float64) float64 { return lo + (hi-lo)*d.random.Flo
 
 func (d dice) pick(values ...float64) float64 { return values[d.random.IntN(len(values))] }
 
-func (d dice) magnitude(from, to float64) float64 { return math.Pow(10, d.uniform(from, to)) }
+func (d dice) magnitude(from, to float64) float64 { return math.Exp(math.Ln10 * d.uniform(from, to)) }
 
 func (d dice) landmark() float64 {
-	return d.pick(0, 0, 1, 1, 0.5, 2, 3, 1/math.E, gammaMinimum, math.Round(d.uniform(0, 12)),
-		math.Pi/2*math.Round(d.magnitude(0, 1)), math.Pi/2*math.Round(d.magnitude(0, 10)))
+	if d.random.IntN(4) == 0 {
+		return math.Pi / 2 * math.Round(d.magnitude(0, d.pick(1, 10)))
+	}
+	return d.pick(0, 0, 1, 1, 0.5, 2, 3, 1/math.E, gammaMinimum, math.Round(d.uniform(0, 12)))
 }
 
 func (d dice) number() float64 {
-	return d.pick(-1, 1, 1) * d.pick(
-		d.landmark(), d.landmark(), d.landmark()+d.pick(-1, 1)*d.magnitude(-17, 0),
-		d.uniform(0, 1), d.uniform(0, 3), d.uniform(0, 10), d.magnitude(-3, 3), d.magnitude(-20, 20),
-		d.pick(d.magnitude(-323, 308), d.uniform(700, 750), math.MaxFloat64, math.SmallestNonzeroFloat64))
+	sign := d.pick(-1, 1, 1)
+	switch d.random.IntN(10) {
+	case 0, 1:
+		return sign * d.landmark()
+	case 2:
+		return sign * (d.landmark() + d.pick(-1, 1)*d.magnitude(-17, 0))
+	case 3, 4:
+		decades := d.pick(3, 3, 20, 20, 308)
+		return sign * d.magnitude(-decades, decades)
+	case 5:
+		return sign * d.pick(1e-310*d.uniform(0, 1), d.uniform(700, 750), math.MaxFloat64, math.SmallestNonzeroFloat64)
+	}
+	return sign * d.uniform(0, d.pick(1, 3, 10))
 }
 
 func (d dice) interval() span {
-	a := d.number()
+	a, b := d.number(), d.number()
 	near := floats.Clamp(a + d.magnitude(-16, 1)*d.pick(1, a))
-	b := d.pick(d.number(), d.number(), d.number(), d.number(), near, near, a, inf, -inf)
+	b = d.pick(b, b, b, b, near, near, a, inf, -inf)
 	if d.random.IntN(40) == 0 {
 		return reals
 	}
@@ -100,8 +111,8 @@ func (d dice) inside(x span) float64 {
 	x = x.Intersect(floats)
 	share := d.uniform(0, 1)
 	mixed := x.Lo*(1-share) + x.Hi*share
-	return x.Clamp(d.pick(x.Lo, x.Hi, mixed, mixed, math.Round(mixed), d.number(), d.number(),
-		x.Lo+d.magnitude(-18, 1), x.Hi-d.magnitude(-18, 1)))
+	step, other := d.magnitude(-18, 1), d.number()
+	return x.Clamp(d.pick(x.Lo, x.Hi, mixed, mixed, math.Round(mixed), other, other, x.Lo+step, x.Hi-step))
 }
 
 // around is a point of x, at any distance from at.

@@ -1,10 +1,6 @@
 package operator
 
-import (
-	"math"
-
-	"github.com/sunder-solver/sunder/expr/interval"
-)
+import "math"
 
 func init() {
 	table[Pow] = entry{name: "pow", unary: constantPower}
@@ -24,6 +20,12 @@ func powerRule(p float64) Unary {
 	switch {
 	case p == 2:
 		return square{evenPower}
+	case p == 3:
+		return cube{oddPower}
+	case p == -1:
+		return reciprocal{oddPower}
+	case p == 0.5:
+		return squareRoot
 	case p == 1:
 		return identity{oddPower}
 	case !isWhole(p):
@@ -70,11 +72,11 @@ func powerCurve(mirror float64) *curve {
 		},
 		form: func(_ span, p float64) form { return powerForm(p, mirror) },
 		inverse: func(y, p float64, left bool) span {
-			root := encloseRoot(math.Abs(y), p)
+			size := encloseRoot(math.Abs(y), p)
 			if left {
-				return root.Neg()
+				return size.Neg()
 			}
-			return root
+			return size
 		},
 	}
 }
@@ -100,50 +102,6 @@ func powerForm(p, mirror float64) form {
 		return form{domain: reals, left: odd, right: right, pole: p < 0}
 	}
 	return form{domain: nonnegative, right: right, open: p < 0}
-}
-
-var squareRoot = &curve{
-	value:   plain(math.Sqrt),
-	enclose: func(x, _ float64) span { return interval.Point(x).Sqrt() },
-	derivatives: func(x, _ float64) (float64, float64) {
-		first := 0.5 / math.Sqrt(x)
-		return first, -0.5 * first / x
-	},
-	form:    always(oneArc(nonnegative, concaveRise)),
-	inverse: func(y, _ float64, _ bool) span { return interval.Point(y).Square() },
-}
-
-// identity is x¹, which is its own estimator even on the whole line.
-type identity struct{ *curve }
-
-func (identity) Estimate(span, float64, Side, float64) (Line, bool) { return Line{Slope: 1}, true }
-
-// square is x², the most common function by far, in closed forms.
-type square struct{ *curve }
-
-func (square) Value(x, _ float64) float64 { return x * x }
-
-func (square) Derivatives(x, _ float64) (first, second float64) { return 2 * x, 2 }
-
-func (square) Defined(span, float64) bool { return true }
-
-func (square) Range(x span, _ float64) span { return x.Square() }
-
-func (square) Preimage(y, x span, _ float64) span { return withMagnitude(y.Sqrt(), x) }
-
-func (square) DerivativeRanges(x span, _ float64) (first, second span, ok bool) {
-	return x.Scale(2), interval.Point(2), true
-}
-
-func (square) Estimate(x span, at float64, side Side, _ float64) (Line, bool) {
-	if side == Under {
-		at = reference(x, at)
-		return side.line(2*at, -interval.MulUp(at, at))
-	}
-	// On [l, u] the line (l+u)·x − l·u is the secant; the rounding of l+u is paid for at the ends.
-	slope := x.Lo + x.Hi
-	excess := func(t float64) float64 { return interval.Point(t).Shift(-slope).Scale(t).Hi }
-	return side.line(-slope, -max(excess(x.Lo), excess(x.Hi)))
 }
 
 // byParameter hands each call to the rule that suits the parameter.
