@@ -2,6 +2,7 @@ package expr
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -20,6 +21,7 @@ type Graph struct {
 type node struct {
 	op           Op
 	first, count int32
+	hash         uint32 // kept so that the table grows, and most probes end, without reading operands
 	param        float64
 }
 
@@ -68,6 +70,15 @@ func (g *Graph) Reachable(roots ...ID) []ID {
 	return found
 }
 
+// Grow reserves room for about so many more nodes and operands, which makes building them faster.
+func (g *Graph) Grow(nodes, operands int) {
+	g.nodes = slices.Grow(g.nodes, nodes)
+	g.args, g.coefs = slices.Grow(g.args, operands), slices.Grow(g.coefs, operands)
+	if size := 2 << bits.Len(uint(len(g.nodes)+nodes)); size > len(g.slots) {
+		g.resizeTable(size)
+	}
+}
+
 func (g *Graph) clone() Graph {
 	return Graph{slices.Clone(g.nodes), slices.Clone(g.args), slices.Clone(g.coefs), slices.Clone(g.slots)}
 }
@@ -86,13 +97,14 @@ func (g *Graph) drop(first int) {
 // intern finishes the node whose operands were pushed from position first on, or finds its twin.
 func (g *Graph) intern(op Op, param float64, first int) ID {
 	if 2*len(g.nodes) >= len(g.slots) {
-		g.growTable()
+		g.resizeTable(max(64, 4*len(g.slots)))
 	}
 	if param == 0 {
 		param = 0 // -0 and 0 are one constant
 	}
 	id := ID(len(g.nodes))
-	g.nodes = append(g.nodes, node{op, int32(first), int32(len(g.args) - first), param})
+	g.nodes = append(g.nodes, node{op: op, first: int32(first), count: int32(len(g.args) - first), param: param})
+	g.nodes[id].hash = uint32(g.hash(id))
 	slot := g.findSlot(id)
 	if twin := *slot; twin != 0 {
 		g.nodes = g.nodes[:id]
@@ -103,17 +115,17 @@ func (g *Graph) intern(op Op, param float64, first int) ID {
 	return id
 }
 
-func (g *Graph) growTable() {
-	g.slots = make([]ID, max(64, 4*len(g.slots)))
+func (g *Graph) resizeTable(size int) {
+	g.slots = make([]ID, size)
 	for id := range ID(len(g.nodes)) {
 		*g.findSlot(id) = id + 1
 	}
 }
 
 func (g *Graph) findSlot(id ID) *ID {
-	mask := uint64(len(g.slots) - 1)
-	for h := g.hash(id); ; h++ {
-		if slot := &g.slots[h&mask]; *slot == 0 || g.equal(*slot-1, id) {
+	mask, hash := uint32(len(g.slots)-1), g.nodes[id].hash
+	for h := hash; ; h++ {
+		if slot := &g.slots[h&mask]; *slot == 0 || g.nodes[*slot-1].hash == hash && g.equal(*slot-1, id) {
 			return slot
 		}
 	}

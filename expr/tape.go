@@ -147,6 +147,6 @@ func (t *tape) emit(op Op, param float64, first int) ID {
 		affine = affine && t.affine[arg]
 	}
 	t.affine = append(t.affine, affine)
-	t.g.nodes = append(t.g.nodes, node{op, int32(first), int32(len(t.g.args) - first), param})
+	t.g.nodes = append(t.g.nodes, node{op: op, first: int32(first), count: int32(len(t.g.args) - first), param: param})
 	return ID(len(t.g.nodes) - 1)
 }
