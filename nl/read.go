@@ -84,6 +84,8 @@ func (r *reader) allocate() {
 		Objectives:  make([]expr.Objective, r.objectives),
 		Assertions:  slices.Repeat([]expr.Assertion{{Body: none}}, r.assertions),
 	}
+	entries := min(r.jacobian+r.gradients, r.remaining()/len("0 1\n"))
+	r.model.Grow(r.variables+r.constraints+entries/2, 2*entries)
 	r.nodes = slices.Repeat([]expr.ID{none}, r.variables+r.defined)
 	for j := range r.variables {
 		r.nodes[j] = r.model.Var(j)
@@ -91,7 +93,7 @@ func (r *reader) allocate() {
 	r.uses = make([]use, r.variables)
 	r.rows = slices.Repeat([]body{{nonlinear: none}}, r.constraints)
 	r.goals = slices.Repeat([]body{{nonlinear: none}}, r.objectives)
-	r.linear = make([]expr.Term, 0, min(r.jacobian+r.gradients, r.remaining()/4))
+	r.linear = make([]expr.Term, 0, entries)
 	r.suffixes = map[suffixKey]int{}
 }
 

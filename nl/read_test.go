@@ -4,11 +4,15 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"strconv"
 	"strings"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/modeltest"
+	"github.com/sunder-solver/sunder/internal/testenv"
 	"github.com/sunder-solver/sunder/nl"
 )
 
@@ -116,6 +120,17 @@ func TestOperators(t *testing.T) {
 			t.Errorf("%s is %v, want %v", tokens, got, want)
 		}
 	}
+}
+
+func TestNumbersAreCorrectlyRounded(t *testing.T) {
+	testenv.Property(t, func(t *rapid.T) {
+		text := rapid.StringMatching(`-?[0-9]{1,9}(\.[0-9]{0,14})?(e-?[0-9])?`).Draw(t, "number")
+		m, err := read(withObjective("n"+text, ""))
+		modeltest.Must(t, err)
+		if want, _ := strconv.ParseFloat(text, 64); m.Param(m.Objectives[0].Body) != want {
+			t.Fatalf("%s is %v", text, m.Param(m.Objectives[0].Body))
+		}
+	})
 }
 
 func TestSuffixesBecomeSets(t *testing.T) {

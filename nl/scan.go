@@ -117,26 +117,42 @@ func (s *scanner) integer(what string) int {
 	if s.order != nil {
 		return int(int32(s.order.Uint32(s.take(4, what))))
 	}
-	field := s.field()
-	v, ok := parseInteger(field)
-	if !ok {
-		s.expected(what, field)
+	start := s.pos
+	digits, decimals, ok := s.plainNumber()
+	if !ok || decimals > 0 {
+		s.pos = start
+		s.expected(what, s.field())
 	}
-	return v
+	return int(digits)
 }
 
-func parseInteger(field []byte) (v int, ok bool) {
-	sign := 1
-	if len(field) > 0 && field[0] == '-' {
-		sign, field = -1, field[1:]
+// plainNumber passes a field that is digits/10^decimals, where both are exact as floats, so that
+// their quotient is correctly rounded. Most fields are of this kind.
+func (s *scanner) plainNumber() (digits int64, decimals int, ok bool) {
+	const longest = 15
+	s.hasField()
+	rest, sign := s.data[s.pos:], int64(1)
+	if len(rest) > 0 && rest[0] == '-' {
+		rest, sign = rest[1:], -1
 	}
-	for _, c := range field {
-		if c < '0' || c > '9' || v > math.MaxInt/10-1 {
-			return 0, false
+	n, point := 0, 0
+	for ; n < len(rest) && n < longest; n++ {
+		if d := rest[n] - '0'; d <= 9 {
+			digits = 10*digits + int64(d)
+		} else if rest[n] == '.' && point == 0 && n > 0 {
+			point = n + 1
+		} else {
+			break
 		}
-		v = 10*v + int(c-'0')
 	}
-	return sign * v, len(field) > 0
+	if n == 0 || n < len(rest) && inField(rest[n]) {
+		return 0, 0, false
+	}
+	if point > 0 {
+		decimals = n - point
+	}
+	s.pos = len(s.data) - len(rest) + n
+	return sign * digits, decimals, true
 }
 
 // index is the number of one of n items.
@@ -166,10 +182,10 @@ func (s *scanner) real(what string) float64 {
 		}
 		return v
 	}
-	field := s.field()
-	if v, ok := parseInteger(field); ok {
-		return float64(v)
+	if digits, decimals, ok := s.plainNumber(); ok {
+		return float64(digits) / math.Pow10(decimals)
 	}
+	field := s.field()
 	v, ok := textio.ParseFloat(string(field))
 	if !ok {
 		s.expected(what, field)
