@@ -53,6 +53,8 @@ type Request struct {
 	MaxIterations int
 	// Thorough gives Ipopt a second try where the first does not converge.
 	Thorough bool
+	// Precise spends a few more iterations on closing the duality gap, for exact duals.
+	Precise bool
 }
 
 // Result is the end of a solve. Its slices are valid until the Solver's next call.

@@ -30,7 +30,7 @@ type reduced struct {
 
 func (p *reduced) build(w *workspace) error {
 	pre := &w.presolve
-	p.w, p.Functions, p.Tolerance, p.MaxIterations = w, p, w.tolerance, w.maxIterations
+	p.w, p.Functions, p.Tolerance, p.MaxIterations, p.Precise = w, p, w.tolerance, w.maxIterations, w.precise
 	p.x = reuse.Copy(p.x, w.x)
 	p.weights = reuse.Zeroed(p.weights, len(pre.roots))
 	p.best, p.bestObjective = p.best[:0], math.Inf(1)

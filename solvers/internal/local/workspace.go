@@ -7,6 +7,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/solvers/internal/barrier"
 	"github.com/sunder-solver/sunder/solvers/internal/ipopt"
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
@@ -18,10 +19,14 @@ type workspace struct {
 	original original
 	presolve presolve
 	reduced  reduced
+	barrier  barrier.Solver
+	// ipoptFirst replaces the built-in method, for comparing the two.
+	ipoptFirst bool
 
 	x, duals, boundDuals []float64 // of the original problem
-	point, multipliers   []float64 // of the reduced one
-	operations           int       // arithmetic steps outside the methods
+	iterate
+	spare      iterate
+	operations int // arithmetic steps outside the methods
 }
 
 // request is a Request with its defaults filled in. Its rows are the constraints, then the extra rows.
@@ -33,7 +38,7 @@ type request struct {
 	extra               matrix
 	tolerance           float64
 	maxIterations       int
-	thorough            bool
+	thorough, precise   bool
 }
 
 // operationsPerWork is the number of arithmetic steps on sparse data in about a microsecond.
@@ -52,7 +57,7 @@ func (w *workspace) load(r Request) {
 	}
 	w.tolerance = cmp.Or(r.Tolerance, defaultTolerance)
 	w.maxIterations = cmp.Or(r.MaxIterations, defaultIterations)
-	w.thorough = r.Thorough
+	w.thorough, w.precise = r.Thorough, r.Precise
 
 	w.rowLower, w.rowUpper = w.rowLower[:0], w.rowUpper[:0]
 	for i := range w.model.Constraints {
@@ -102,7 +107,7 @@ func (w *workspace) optimize(ctx context.Context) nlp.Outcome {
 	if len(p.free) == 0 {
 		return nlp.Outcome{Status: Converged}
 	}
-	outcome := w.attempt(ctx, ipopt.Solve)
+	outcome := w.runMethods(ctx)
 	if outcome.Status != Converged && len(p.best) > 0 {
 		copy(w.point, p.best)
 	}
@@ -114,15 +119,36 @@ func (w *workspace) optimize(ctx context.Context) nlp.Outcome {
 	return outcome
 }
 
+// runMethods leaves the end of the built-in method, unless Ipopt is asked for and does better.
+func (w *workspace) runMethods(ctx context.Context) nlp.Outcome {
+	if w.ipoptFirst {
+		return w.attempt(ctx, ipopt.Solve, &w.iterate)
+	}
+	outcome := w.attempt(ctx, w.barrier.Solve, &w.iterate)
+	if outcome.Status == Converged || !w.thorough || ctx.Err() != nil {
+		return outcome
+	}
+	second := w.attempt(ctx, ipopt.Solve, &w.spare)
+	if second.Status == Converged || second.Status == Infeasible && outcome.Status == Failed {
+		outcome.Status, w.iterate, w.spare = second.Status, w.spare, w.iterate
+	}
+	outcome.Iterations += second.Iterations
+	outcome.Work += second.Work
+	return outcome
+}
+
 // method is a solver of the reduced problem.
 type method func(ctx context.Context, p *nlp.Problem, x, y []float64) nlp.Outcome
 
-func (w *workspace) attempt(ctx context.Context, solve method) nlp.Outcome {
+// iterate is a point of the reduced problem with the multipliers of its rows.
+type iterate struct{ point, multipliers []float64 }
+
+func (w *workspace) attempt(ctx context.Context, solve method, at *iterate) nlp.Outcome {
 	p := &w.reduced
-	w.point = reuse.Zeroed(w.point, len(p.free))
-	w.multipliers = reuse.Zeroed(w.multipliers, len(p.rows))
-	if !p.findStart(ctx, w.start, w.point) {
+	at.point = reuse.Zeroed(at.point, len(p.free))
+	at.multipliers = reuse.Zeroed(at.multipliers, len(p.rows))
+	if !p.findStart(ctx, w.start, at.point) {
 		return nlp.Outcome{Status: Failed}
 	}
-	return solve(ctx, &p.Problem, w.point, w.multipliers)
+	return solve(ctx, &p.Problem, at.point, at.multipliers)
 }

@@ -20,6 +20,8 @@ type Problem struct {
 	// Tolerance is the absolute violation allowed in a constraint.
 	Tolerance     float64
 	MaxIterations int
+	// Precise asks for a duality gap near the level of rounding errors.
+	Precise bool
 }
 
 // Functions evaluates a problem. Each method reports whether all its results are finite.
