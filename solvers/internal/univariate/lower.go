@@ -57,11 +57,7 @@ func (l *lowering) translate(id expr.ID, depth int) int {
 	args, p := g.Args(id), g.Param(id)
 	switch op := g.Op(id); op {
 	case operator.Const, operator.Sum:
-		terms := make([]term, len(args))
-		for k, coef := range g.Coefs(id) {
-			terms[k] = term{coef, l.node(args[k], depth)}
-		}
-		return l.sum(p, terms)
+		return l.linear(id, depth)
 	case operator.Mul:
 		return l.product(args[0], args[1], depth)
 	case operator.Div:
@@ -91,22 +87,6 @@ func isContinuous(op operator.Op, p float64) bool {
 		return true
 	}
 	return op == operator.SignPow && p > 0
-}
-
-// sum gives the rational terms of a mixed sum a step of their own, so that they cancel.
-func (l *lowering) sum(constant float64, terms []term) int {
-	var rational, others []term
-	for _, t := range terms {
-		if l.fractions[t.step].exists() {
-			rational = append(rational, t)
-		} else {
-			others = append(others, t)
-		}
-	}
-	if len(rational) > 1 && len(others) > 0 {
-		terms = append(others, term{1, l.emit(step{op: operator.Sum, terms: rational})})
-	}
-	return l.emit(step{op: operator.Sum, param: constant, terms: terms})
 }
 
 // product recognises c·u·log u, which the product rule cannot bound as u nears 0.
@@ -154,6 +134,9 @@ func (l *lowering) emit(s step) int {
 		s.size += l.program[k].size
 		s.uses += l.program[k].uses
 	}
+	if s.op == horner {
+		s.uses = len(s.coefs) - 1
+	}
 	if l.failed = l.failed || len(l.program) == maxSteps || s.size > maxTreeSize; l.failed {
 		return 0
 	}
@@ -163,7 +146,7 @@ func (l *lowering) emit(s step) int {
 	return len(l.program) - 1
 }
 
-// attachRationals gives a closed form to each largest rational step in which x repeats.
+// attachRationals gives a closed form to each polynomial, and each largest rational step in which x repeats.
 func (l *lowering) attachRationals() {
 	attach := func(k int) {
 		if s := &l.program[k]; s.rational == nil && s.uses > 1 && l.fractions[k].exists() {
@@ -171,7 +154,9 @@ func (l *lowering) attachRationals() {
 		}
 	}
 	for k := 1; k < len(l.program); k++ {
-		if !l.fractions[k].exists() {
+		if l.program[k].op == horner {
+			attach(k)
+		} else if !l.fractions[k].exists() {
 			for operand := range l.program[k].operands {
 				attach(operand)
 			}

@@ -9,10 +9,11 @@ import (
 
 // Limits on the effort. The widths decide only how tight the slivers are.
 const (
-	maxSurveys = 1500
-	maxPieces  = 320
+	baseSurveys     = 500
+	surveysPerPiece = 8
+	maxPieces       = 320
 
-	inflectionWidth = 0x1p-10 // relative width of a sliver that is monotone
+	inflectionWidth = 0x1p-8  // relative width of a sliver that is monotone
 	flatWidth       = 0x1p-20 // of one that is not even that
 	singularWidth   = 0x1p-48 // of one around a pole or an edge of the domain
 	singularZero    = 1e-30   // width of the last kind next to 0
@@ -38,7 +39,9 @@ func partition(p program, domain interval.Interval) ([]piece, bool) {
 	return b.pieces, true
 }
 
-func (b *partitioner) exhausted() bool { return b.surveys > maxSurveys || len(b.pieces) > maxPieces }
+func (b *partitioner) exhausted() bool {
+	return b.surveys > baseSurveys+surveysPerPiece*len(b.pieces) || len(b.pieces) > maxPieces
+}
 
 func (b *partitioner) survey(x interval.Interval) piece {
 	b.surveys++

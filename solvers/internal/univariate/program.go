@@ -16,14 +16,19 @@ const (
 // program is an expression in topological order. The first step is x, the last the result.
 type program []step
 
+// horner marks a step that is a polynomial in x. No step needs the graph's own meaning of it.
+const horner = operator.Const
+
 // step is a Sum of terms and the constant param, the Mul or Div of steps a and b,
-// or a unary rule of step a.
+// a unary rule of step a, or a polynomial with exact coefs.
 type step struct {
 	op         operator.Op
 	a, b       int
 	param      float64
 	rule       operator.Unary
 	terms      []term
+	coefs      polynomial
+	signomial  signomial // the same sum as powers of x, or nil
 	rational   *rational // the same function of x in closed form, or nil
 	bend       *bend     // the sign of the second derivative in closed form, or nil
 	size, uses int       // nodes, and occurrences of x, in the step written out as a tree
@@ -36,7 +41,7 @@ type term struct {
 
 // operands yields the steps that s reads.
 func (s *step) operands(yield func(int) bool) {
-	if s.op != operator.Sum {
+	if s.op != operator.Sum && s.op != horner {
 		_ = yield(s.a) && s.rule == nil && yield(s.b)
 	}
 	for _, t := range s.terms {
@@ -57,6 +62,8 @@ func (p program) value(x float64) float64 {
 				work[k] += float64(t.coef * work[t.step])
 			}
 			work[k] += s.param
+		case horner:
+			work[k] = s.coefs.taylor(x)[0]
 		case operator.Mul:
 			work[k] = work[s.a] * work[s.b]
 		case operator.Div:
@@ -93,6 +100,8 @@ func (p program) taylorIn(work [][3]float64, x float64) [3]float64 {
 				w[1] += t.coef * u[1]
 				w[2] += t.coef * u[2]
 			}
+		case horner:
+			*w = s.coefs.taylor(x)
 		case operator.Mul:
 			w[0], w[1], w[2] = a[0]*b[0], a[1]*b[0]+a[0]*b[1], a[2]*b[0]+2*a[1]*b[1]+a[0]*b[2]
 		case operator.Div:
@@ -128,6 +137,8 @@ func (p program) encloseIn(work []interval.Interval, x interval.Interval) interv
 				sum = addScaled(sum, t.coef, work[t.step])
 			}
 			work[k] = sum
+		case horner:
+			work[k] = s.coefs.horner(x)
 		case operator.Mul:
 			work[k] = work[s.a].Mul(work[s.b])
 		case operator.Div:

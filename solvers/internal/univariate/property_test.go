@@ -32,6 +32,10 @@ var (
 // drawFormula gives a random expression and its text.
 func drawFormula(t *rapid.T, b builder, depth int) (expr.ID, string) {
 	c, d := coefficients.Draw(t, "c"), coefficients.Draw(t, "d")
+	if depth == 0 && rapid.IntRange(0, 5).Draw(t, "signomial") == 5 {
+		p, q := exponents.Draw(t, "p"), exponents.Draw(t, "q")
+		return b.Add(b.Scale(c, b.pow(b.x, p)), b.Scale(d, b.pow(b.x, q)), b.poly(0, d, c)), fmt.Sprint("signomial", []float64{c, p, d, q})
+	}
 	if depth == 0 {
 		coefs := rapid.SampledFrom([][]float64{{0, 1}, {0, c}, {c, d}, {c, 0, d}, {0, c, d}, {1, c, -3, d, 1}}).Draw(t, "polynomial")
 		return b.poly(coefs...), fmt.Sprint("poly", coefs)

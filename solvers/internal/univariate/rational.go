@@ -13,85 +13,6 @@ const (
 	maxDenominatorDegree = 18
 )
 
-// polynomial encloses each coefficient, from the constant up. It has no leading zeros.
-type polynomial []interval.Interval
-
-func (p polynomial) trimmed() polynomial {
-	for len(p) > 0 && p[len(p)-1] == zero {
-		p = p[:len(p)-1]
-	}
-	return p
-}
-
-// plus is p + c·q.
-func (p polynomial) plus(c float64, q polynomial) polynomial {
-	sum := make(polynomial, max(len(p), len(q)))
-	copy(sum, p)
-	for i, coef := range q {
-		sum[i] = addScaled(sum[i], c, coef)
-	}
-	return sum.trimmed()
-}
-
-func (p polynomial) times(q polynomial) polynomial {
-	if len(q) == 1 && q[0] == one {
-		return p
-	}
-	return p.convolve(q, func(_, _ int) int { return 1 })
-}
-
-// convolve is Σ weight(i, j)·pᵢ·qⱼ·xⁱ⁺ʲ.
-func (p polynomial) convolve(q polynomial, weight func(i, j int) int) polynomial {
-	product := make(polynomial, len(p)+len(q))
-	for i, a := range p {
-		for j, b := range q {
-			if a != zero {
-				product[i+j] = addScaled(product[i+j], float64(weight(i, j)), times(a, b))
-			}
-		}
-	}
-	return product.trimmed()
-}
-
-// derivativeOver is the numerator of (p/qᵏ)′ over qᵏ⁺¹. Terms that cancel do so exactly.
-func (p polynomial) derivativeOver(q polynomial, k int) polynomial {
-	shifted := p.convolve(q, func(i, j int) int { return i - k*j })
-	return shifted[min(1, len(shifted)):]
-}
-
-func (p polynomial) horner(x interval.Interval) interval.Interval {
-	sum := zero
-	for i := len(p) - 1; i >= 0; i-- {
-		sum = addScaled(times(x, sum), 1, p[i])
-	}
-	return sum
-}
-
-// reversedHorner is p(1/y)·yⁿ for the degree n.
-func (p polynomial) reversedHorner(y interval.Interval) interval.Interval {
-	sum := zero
-	for _, coef := range p {
-		sum = sum.Mul(y).Add(coef)
-	}
-	return sum
-}
-
-// enclose uses Horner's form and, if that leaves the sign open, the Taylor form.
-func (p polynomial) enclose(x interval.Interval) interval.Interval {
-	values := p.horner(x)
-	if !straddlesZero(values) || len(p) <= 2 {
-		return values
-	}
-	var buffer [maxDegree + 2*maxDenominatorDegree + 1]interval.Interval
-	shifted, centre := polynomial(buffer[:copy(buffer[:], p)]), x.Mid()
-	for k := range shifted {
-		for i := len(shifted) - 2; i >= k; i-- {
-			shifted[i] = addScaled(shifted[i], centre, shifted[i+1])
-		}
-	}
-	return values.Intersect(shifted.horner(x.Shift(-centre)))
-}
-
 // fraction is a step as a quotient of polynomials in x, whose denominator is not 0 where the
 // step is defined. The zero value stands for a step that has no such form.
 type fraction struct{ numerator, denominator polynomial }
@@ -157,6 +78,8 @@ func fractionOf(s *step, earlier []fraction) fraction {
 			sum = sum.plus(t.coef, earlier[t.step])
 		}
 		return sum
+	case horner:
+		return fraction{s.coefs, unit}
 	case operator.Mul:
 		return a.times(earlier[s.b])
 	case operator.Div:
@@ -181,6 +104,9 @@ func newRational(f fraction) *rational {
 }
 
 func (r *rational) jet(x interval.Interval) jet {
+	if n := &r.numerators; len(r.denominator) == 1 && r.denominator[0] == one {
+		return jet{n[0].enclose(x), n[1].enclose(x), n[2].enclose(x)}
+	}
 	var ranges [3]interval.Interval
 	reciprocal, power := one.Div(r.denominator.enclose(x)), one
 	isTail := !x.IsBounded() && !x.Contains(0) && len(r.denominator) > 1

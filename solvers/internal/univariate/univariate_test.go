@@ -51,6 +51,7 @@ func arrhenius(b builder) expr.ID  { return b.Div(b.exp(b.Div(b.Const(-500), b.x
 func economy(b builder) expr.ID    { return b.Add(b.pow(b.x, 0.6), b.poly(0, -0.1)) }
 func pole(b builder) expr.ID       { return b.Div(b.x, b.poly(-2, 1)) }
 func potential(b builder) expr.ID  { return b.Sub(b.pow(b.x, -12), b.pow(b.x, -6)) }
+func signomial(b builder) expr.ID  { return b.Sub(b.pow(b.x, 2.5), b.pow(b.x, 1.5)) }
 func relEntropy(b builder) expr.ID { return b.Mul(b.x, b.log(b.poly(0, 0.25))) }
 func arc(b builder) expr.ID        { return b.Add(b.Apply(expr.OpSqrt, b.poly(9, 0, -1)), b.poly(0, 0.5)) }
 func twoRays(b builder) expr.ID    { return b.Add(b.Apply(expr.OpSqrt, b.poly(-1, 0, 1)), b.x) }
@@ -103,6 +104,7 @@ func TestRange(t *testing.T) {
 			span(-math.Sqrt(9999)/100-(math.Acos(-0.01)+30*math.Pi)/100, math.Sqrt(9999)/100+(math.Acos(-0.01)-2*math.Pi)/100)},
 		"arrhenius": {arrhenius, span(1, inf), span(1, inf), span(0, 1/(500*math.E))},
 		"economy":   {economy, line, line, span(-inf, math.Pow(best, 0.6)-best/10)},
+		"signomial": {signomial, line, line, span(-0.4*math.Pow(0.6, 1.5), inf)},
 		"pole":      {pole, line, span(0, 2), span(-inf, 0)},
 		"potential": {potential, positive, positive, span(-0.25, inf)},
 		"arc":       {arc, span(-5, 5), span(-5, 5), span(-1.5, 1.5*math.Sqrt(5))},
