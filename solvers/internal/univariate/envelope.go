@@ -34,10 +34,10 @@ func (f *function) Estimate(x interval.Interval, at float64, side operator.Side,
 	if e.first = f.program.clip(&e.pieces[0], x); n > 1 {
 		e.last = f.program.clip(&e.pieces[n-1], x)
 	}
-	slope := e.bestSlope(at)
-	constant := e.intercept(slope)
+	slope, level := e.bestSlope(at)
+	constant := e.intercept(slope, level-slope*e.at)
 	if !finite(constant) && slope != 0 {
-		slope, constant = 0, e.intercept(0)
+		slope, constant = 0, e.intercept(0, -inf)
 	}
 	if !finite(constant) {
 		return operator.Line{}, false
@@ -65,7 +65,8 @@ func (e *envelope) signed(x interval.Interval) interval.Interval {
 
 // bestSlope starts with the tangent. While some point of the graph lies below the line, the
 // lowest replaces the line's support on its side of at: the simplex method on the convex hull.
-func (e *envelope) bestSlope(at float64) float64 {
+// It also gives the line's height at e.at.
+func (e *envelope) bestSlope(at float64) (best, bestLevel float64) {
 	const maxRounds = 20
 	e.at = e.regularPoint(at)
 	t := e.program.taylor(e.at)
@@ -76,7 +77,7 @@ func (e *envelope) bestSlope(at float64) float64 {
 		slope = 0
 	}
 	slope = allowed.Clamp(slope)
-	best, bestLevel := 0.0, -inf
+	bestLevel = -inf
 	for range maxRounds {
 		low := e.lowest(slope)
 		level := e.level(low, slope)
@@ -98,7 +99,7 @@ func (e *envelope) bestSlope(at float64) float64 {
 		}
 		slope = next
 	}
-	return best
+	return best, bestLevel
 }
 
 // regularPoint is a point of a smooth piece near at. It keeps a small distance from singular
@@ -188,18 +189,31 @@ func (e *envelope) touch(c *piece, slope float64) float64 {
 	return e.program.solve(1, e.sign*slope, e.sign, x, start)
 }
 
-// intercept is a proven lower bound on g − slope·x.
-func (e *envelope) intercept(slope float64) float64 {
+// intercept is a proven lower bound on g − slope·x, whose minimum is about expected.
+func (e *envelope) intercept(slope, expected float64) float64 {
+	const maxHalvings = 5
 	least := inf
 	for k := range e.pieces {
-		c := e.piece(k)
-		bound := e.signed(c.value).Sub(c.span().Scale(slope)).Lo
-		if bound < least && c.regularity == smooth {
-			bound = max(bound, e.boundOnSmooth(c, slope))
-		}
-		least = min(least, bound)
+		least = min(least, e.bound(e.piece(k), slope, expected, maxHalvings))
 	}
 	return least
+}
+
+// bound is a lower bound on g − slope·x over c. It spends no effort on rising above expected,
+// and halves a sliver around an inflection point while that falls short.
+func (e *envelope) bound(c *piece, slope, expected float64, halvings int) float64 {
+	x := c.span()
+	bound := e.signed(c.value).Sub(x.Scale(slope)).Lo
+	if bound > expected || c.regularity != smooth {
+		return bound
+	}
+	bound = max(bound, e.boundOnSmooth(c, slope))
+	if c.curvature != 0 || halvings == 0 || !x.IsBounded() || bound >= expected-1e-12*c.value.Mag() {
+		return bound
+	}
+	left := e.program.clip(c, interval.Interval{Lo: x.Lo, Hi: x.Mid()})
+	right := e.program.clip(c, interval.Interval{Lo: x.Mid(), Hi: x.Hi})
+	return max(bound, min(e.bound(&left, slope, expected, halvings-1), e.bound(&right, slope, expected, halvings-1)))
 }
 
 func (e *envelope) boundOnSmooth(c *piece, slope float64) float64 {

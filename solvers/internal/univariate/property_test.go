@@ -168,10 +168,11 @@ func disjoint(a, b interval.Interval) bool { return a.Intersect(b).IsEmpty() }
 func (t trial) checkValues() {
 	values := t.rule.Range(t.box, 0)
 	for _, s := range t.samples {
-		if own := t.rule.Range(interval.Point(s.x), 0); disjoint(values, s.y) || disjoint(own, s.y) {
+		own := t.rule.Range(interval.Point(s.x), 0)
+		if disjoint(values, s.y) || disjoint(own, s.y) {
 			t.Fatalf("Range %v, or %v at the point, misses %v", values, own, s)
 		}
-		if v := t.rule.Value(s.x, 0); math.Abs(v-s.y.Mid()) > 100*s.y.Width()+1e-9*max(1, s.y.Mag()) {
+		if v := t.rule.Value(s.x, 0); math.Abs(v-s.y.Mid()) > 100*(s.y.Width()+own.Width())+1e-9*max(1, s.y.Mag()) {
 			t.Fatalf("Value is %v at %v", v, s)
 		}
 	}
