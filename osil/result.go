@@ -26,7 +26,7 @@ const (
 
 var statuses = []string{GloballyOptimal, LocallyOptimal, Optimal, BestSoFar, Feasible, Infeasible, Unbounded, Unsure, Error, Other}
 
-// Result is the content of an OSrL file: one solution, for the first objective.
+// Result is the content of an OSrL file: one solution, for one objective.
 type Result struct {
 	// Status is one of the statuses. Any other is written as BestSoFar with a point, else as Other.
 	Status, Message string
@@ -35,6 +35,8 @@ type Result struct {
 	// Objective is the value at Primal, and Bound the proven bound on the optimum.
 	// Each is NaN where there is none.
 	Objective, Bound float64
+	// Target is the 0-based number of the objective that was optimized. ReadResult leaves it 0.
+	Target int
 }
 
 const boundName = "bestbound"
@@ -51,7 +53,7 @@ func WriteResult(out io.Writer, model *expr.Model, r Result) error {
 	w.general(r)
 	w.open("optimization", integer("numberOfSolutions", 1), integer("numberOfVariables", len(model.Variables)),
 		integer("numberOfConstraints", len(model.Constraints)), integer("numberOfObjectives", len(model.Objectives)))
-	w.open("solution", integer("targetObjectiveIdx", -1))
+	w.open("solution", integer("targetObjectiveIdx", -1-r.Target))
 	w.empty("status", attribute{"type", r.knownStatus()})
 	w.values(primals, r.Primal, func(j int) string { return model.Variables[j].Name })
 	if len(model.Objectives) > 0 {
@@ -108,7 +110,7 @@ func (w writer) objectiveValues(r Result) {
 	value := func(tag string, v float64, name string) {
 		if !math.IsNaN(v) {
 			w.open(tag, integer("numberOfObj", 1), attribute{"name", name})
-			w.leaf("obj", formatReal(v), integer("idx", -1))
+			w.leaf("obj", formatReal(v), integer("idx", -1-r.Target))
 			w.close(tag)
 		}
 	}
