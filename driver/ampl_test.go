@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,6 +17,7 @@ import (
 	"testing"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/nl"
 	"github.com/sunder-solver/sunder/solvers"
 )
 
@@ -78,7 +80,7 @@ func fake(ctx context.Context, m *expr.Model, o solvers.Options) (solvers.Result
 	}
 	stats := map[string]any{"bounds": []float64{-inf, 1}, "nested": map[string]any{"gap": inf}, "debug": o.DebugSolution}
 	if m.Sense() < 0 {
-		return solvers.Result{Status: solvers.Optimal, X: []float64{3, 2}, Bound: 5, Stats: stats}, nil
+		return solvers.Result{Status: solvers.Optimal, X: []float64{2, 3}, Bound: 5, Stats: stats}, nil
 	}
 	return solvers.Result{Status: solvers.Optimal, X: []float64{0, 4}, Nodes: 1, Stats: stats}, nil
 }
@@ -131,7 +133,7 @@ func TestSolFile(t *testing.T) {
 			"suffix 6 1 10 0 0|bestbound|0 0|suffix 7 1 10 0 0|bestbound|0 0|" +
 			"suffix 6 1 10 0 0|relmipgap|0 0|suffix 7 1 10 0 0|relmipgap|0 0|" +
 			"suffix 6 1 10 0 0|absmipgap|0 0|suffix 7 1 10 0 0|absmipgap|0 0|"},
-		"objno=2":                     {point + "3|2|objno 1 0|suffix 6 1 10 0 0|bestbound|1 5|suffix 7 1 10 0 0|bestbound|0 5|"},
+		"objno=2":                     {point + "2|3|objno 1 0|suffix 6 1 10 0 0|bestbound|1 5|suffix 7 1 10 0 0|bestbound|0 5|"},
 		"objno=0":                     {point + "0|4|objno 0 0|suffix 7 1 10 0 0|bestbound|0 0|"},
 		"fake.mode=infeasible":        {noPoint + "objno 0 200|", "bestbound|0 Infinity|"},
 		"fake.mode=nodes":             {noPoint + "objno 0 474|", "bestbound|0 -Infinity|", "relmipgap|0 Infinity|"},
@@ -265,7 +267,7 @@ func TestJSON(t *testing.T) {
 	model := newStub(t) + ".nl"
 	for options, want := range map[string][]string{
 		"objno=2 wantsol=6": {"status:optimal", "objective:5", "bound:5", "gap:0", "method:fake", "version:1", "nodes:0", "seconds:",
-			"variables:[map[name:_svar[1] value:3] map[name:_svar[2] value:2]]", "bounds:[<nil> 1]", "nested:map[gap:<nil>]"},
+			"variables:[map[name:_svar[1] value:2] map[name:_svar[2] value:3]]", "bounds:[<nil> 1]", "nested:map[gap:<nil>]"},
 		"fake.mode=infeasible": {"status:infeasible", "objective:<nil>", "bound:<nil>", "gap:<nil>", "variables:[]", "stats:map[]"},
 		"fake.mode=nodes":      {"status:limit", "stop:node limit", "code:474"},
 		"fake.mode=panic":      {"status:error", "objective:1", "oops"},
@@ -287,6 +289,11 @@ func TestOutputFormats(t *testing.T) {
 		}
 		requireAll(t, content(stub+extension), want)
 	}
+	if _, err := runJob(t, Job{File: stub + ".nl", Output: stub + ".xml", Options: []string{"objno=2"}}); err != nil {
+		t.Error(err)
+	}
+	requireAll(t, content(stub+".xml"), `numberOfObjectives="2"`, `targetObjectiveIdx="-2"`, `<obj idx="-2">5<`)
+
 	answer, _ := runJob(t, Job{File: stub + ".nl", Options: []string{"debugsol=" + stub + ".sol"}})
 	requireAll(t, fmt.Sprint(answer), "debug:[0 4]")
 
@@ -295,4 +302,19 @@ func TestOutputFormats(t *testing.T) {
 			t.Errorf("%s was accepted", output)
 		}
 	}
+}
+
+func TestDuals(t *testing.T) {
+	stub := newStub(t)
+	_, stdout, _ := serve(t, stub, "duals=1 objno=2 wantsol=5")
+	sol, err := os.Open(stub + ".sol")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = sol.Close() }()
+	solution, err := nl.ReadSolution(sol, sol.Name())
+	if err != nil || len(solution.Dual) != 1 || math.Abs(solution.Dual[0]-1) > 1e-6 {
+		t.Errorf("got %+v, %v", solution, err)
+	}
+	requireAll(t, stdout, "dual value\n_scon[1]")
 }

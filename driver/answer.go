@@ -102,7 +102,11 @@ func (a *answer) writeOSrL(w io.Writer) error {
 	case a.Status == solvers.Unbounded:
 		result.Status = osil.Unbounded
 	}
-	return osil.WriteResult(w, cmp.Or(a.model, &expr.Model{}), result)
+	model := cmp.Or(a.model, &expr.Model{})
+	if len(model.Objectives) > 0 {
+		model, result.Target = a.file.Model, a.objno-1
+	}
+	return osil.WriteResult(w, model, result)
 }
 
 // jsonVersion goes up when a field of the JSON answer is removed or changes its meaning.

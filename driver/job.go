@@ -14,6 +14,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/modelfile"
+	"github.com/sunder-solver/sunder/solvers"
 )
 
 // Job is a solve from file to file, as the command `sunder solve` does it.
@@ -92,6 +93,9 @@ func (r *run) execute(ctx context.Context) (err error) {
 		return err
 	default:
 		r.solve(ctx)
+		if r.settings.duals && r.wantsDuals(outputs) {
+			r.findDuals(overtime)
+		}
 	}
 	r.answer.elapsed = time.Since(r.start)
 	for _, o := range outputs {
@@ -169,6 +173,22 @@ func (r *run) solve(ctx context.Context) {
 	if p := (*panicError)(nil); errors.As(a.failure, &p) {
 		fmt.Fprintf(r.Stderr, "%v\n%s\n", p, p.stack)
 	}
+}
+
+// findDuals gives up when ctx ends, or when it would make a long run noticeably longer.
+func (r *run) findDuals(ctx context.Context) {
+	model, x := r.answer.model, r.answer.X
+	if x == nil || len(model.Constraints) == 0 || r.answer.failure != nil || r.answer.Status == solvers.Unbounded {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, max(2*time.Second, time.Since(r.start)/4))
+	defer cancel()
+	r.answer.duals, _ = await(ctx, func() ([]float64, error) { // an answer is complete without them
+		if duals, ok := solvers.Duals(ctx, model, x); ok {
+			return duals, nil
+		}
+		return nil, nil
+	})
 }
 
 // report ends the log. AMPL prints the message of the .sol file itself.
