@@ -58,7 +58,7 @@ func (h *hypergraph) rankByBetweenness(limit int) []int {
 	n, size := len(h.adjacent), len(h.adjacent)+h.arcs+1
 	sources := min(h.variables, max(leastSources, arcsPerPick/size))
 	limit = min(limit, mostPicks, arcsInAll/(size*leastSources))
-	p := pathCounter{h, h.mark(nil), filled(n, none), make([]float64, n), make([]float64, n), nil}
+	p := pathCounter{h, h.mark(nil), unset(n), make([]float64, n), make([]float64, n), nil}
 	score := make([]float64, h.variables)
 	var ranking []int
 	for len(ranking) < limit {

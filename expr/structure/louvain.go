@@ -87,7 +87,7 @@ func (g weightedGraph) contract(community []int, count int) weightedGraph {
 
 // renumber replaces labels below len(labels) by 0, 1, ... in the order of first use.
 func renumber(labels []int) (_ []int, count int) {
-	number := filled(len(labels), none)
+	number := unset(len(labels))
 	for k, label := range labels {
 		if number[label] == none {
 			number[label] = count

@@ -75,7 +75,7 @@ func (r *reduction) setObjective(terms []expr.Term) bool {
 // For the others it is negative.
 func (r *reduction) onlyRows() []int {
 	const unfit = none - 1
-	onlyRow := filled(len(r.Variables), none)
+	onlyRow := unset(len(r.Variables))
 	for i := range r.rows {
 		if r.dropped[i] {
 			continue

@@ -5,7 +5,7 @@ import "slices"
 // none stands for a missing index.
 const none = -1
 
-func filled(n, value int) []int { return slices.Repeat([]int{value}, n) }
+func unset(n int) []int { return slices.Repeat([]int{none}, n) }
 
 func identity(n int) []int {
 	indices := make([]int, n)
@@ -37,7 +37,7 @@ func (s disjointSets) join(members ...int) {
 
 // number numbers the sets of the included items by their first such item; other items get none.
 func (s disjointSets) number(included func(int) bool) (part []int, count int) {
-	part, numberOf := filled(len(s), none), filled(len(s), none)
+	part, numberOf := unset(len(s)), unset(len(s))
 	for item := range s {
 		if !included(item) {
 			continue

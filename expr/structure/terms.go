@@ -183,7 +183,7 @@ func (f *flatModel) nonlinearTerms(keep func(expr.Term) bool) []expr.ID {
 
 // witnesses gives one variable under each node, or none.
 func witnesses(g *expr.Graph) []int {
-	witness := filled(g.Len(), none)
+	witness := unset(g.Len())
 	for id := range expr.ID(g.Len()) {
 		if g.Op(id) == expr.OpVar {
 			witness[id] = g.VarIndex(id)
