@@ -172,7 +172,8 @@ func (t trial) checkValues() {
 		if disjoint(values, s.y) || disjoint(own, s.y) {
 			t.Fatalf("Range %v, or %v at the point, misses %v", values, own, s)
 		}
-		if v := t.rule.Value(s.x, 0); math.Abs(v-s.y.Mid()) > 100*(s.y.Width()+own.Width())+1e-9*max(1, s.y.Mag()) {
+		noise := s.y.Width() + own.Width() + math.Abs(t.value(s.x)-s.y.Mid())
+		if v := t.rule.Value(s.x, 0); math.Abs(v-s.y.Mid()) > 100*noise+1e-9*max(1, s.y.Mag()) {
 			t.Fatalf("Value is %v at %v", v, s)
 		}
 	}

@@ -129,7 +129,8 @@ func (l *lowering) sum(constant float64, terms []term) int {
 		}
 	}
 	if len(rational) > 1 && len(others) > 0 {
-		terms = append(others, term{1, l.emit(step{op: operator.Sum, terms: rational})})
+		others = append(others, term{1, l.emit(step{op: operator.Sum, terms: rational})})
+		terms = others
 	}
 	return l.emit(step{op: operator.Sum, param: constant, terms: terms})
 }
