@@ -42,6 +42,10 @@ func (r *reader) markIntegers() {
 		l.markByUse(variables, r.uses)
 		return
 	}
+	if l.integerInConstraints > max(0, l.inConstraints-l.inBoth) || l.integerInObjectives > max(0, l.inObjectives-l.inConstraints) {
+		r.pos, r.order = 0, nil
+		r.fail("the header's counts of nonlinear variables follow no known order, so the integer ones cannot be told")
+	}
 	mark(l.inBoth, l.integerInBoth)
 	mark(l.inConstraints, l.integerInConstraints)
 	mark(l.inObjectives, l.integerInObjectives)

@@ -44,6 +44,7 @@ func newPlan(original *expr.Model) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	moveConstants(m, constraints)
 	p := &plan{Model: m}
 	p.rows, p.goals = p.splitBodies(constraints), p.splitBodies(objectives)
 	p.traceUses()
@@ -52,6 +53,16 @@ func newPlan(original *expr.Model) (*plan, error) {
 	p.chooseDefined()
 	p.completeEntries()
 	return p, nil
+}
+
+// moveConstants takes the constant of each linear row into its bounds, as AMPL does and some
+// readers rely on. A row that complements a variable has no bounds, and keeps it.
+func moveConstants(m *expr.Model, rows []export.Row) {
+	for i := range rows {
+		if c, row := &m.Constraints[i], &rows[i]; len(row.Nonlinear) == 0 && sidesKind(c.Lower, c.Upper) != free {
+			c.Lower, c.Upper, row.Constant = c.Lower-row.Constant, c.Upper-row.Constant, 0
+		}
+	}
 }
 
 func (p *plan) splitBodies(rows []export.Row) []splitBody {

@@ -105,8 +105,8 @@ func TestReadSolution(t *testing.T) {
 
 func TestBadSolutions(t *testing.T) {
 	for file, want := range map[string]string{
-		"x1 3\n": "m.sol:1: not a .sol file",
-		answerText[:strings.Index(answerText, "0.1")]:           "m.sol:15: the file is cut short",
+		"x1 3\n":                            "m.sol:1: not a .sol file",
+		strings.Split(answerText, "0.1")[0]: "m.sol:15: the file is cut short",
 		strings.Replace(answerText, "540", "x", 1):              `m.sol:15: expected a value, found "x"`,
 		lines("||Options|3|1|1|0|0|0|2000000000|2000000000|1|"): "m.sol:12: the file is cut short",
 		binaryAnswer(binary.LittleEndian)[:80]:                  "m.sol: byte 56: the length of a record is 39",

@@ -18,7 +18,8 @@ type Order struct {
 	Variables, Constraints []int
 }
 
-// Write writes a model, in the order of variables and constraints that the format demands.
+// Write writes a model, in the order of variables and constraints that the format demands,
+// and with the constant of each linear constraint moved into its bounds.
 //
 // What the format lacks is written as an exact equivalent, which for semicontinuous variables
 // and overlapping ordered sets adds variables and constraints. A model with erf or a gamma

@@ -59,6 +59,15 @@ func TestEveryOperatorIsWrittenOrRefused(t *testing.T) {
 	}
 }
 
+func TestLinearRowHasNoConstant(t *testing.T) {
+	m := &expr.Model{}
+	m.Constrain("c", 2, m.Scale(2, m.Add(m.Continuous("x", 0, 1), m.Const(3))), 7)
+	back, _ := rewritten(t, m, nl.Text)
+	if c := back.Constraints[0]; c.Lower != -4 || c.Upper != 1 || c.Body != back.Scale(2, back.Var(0)) {
+		t.Errorf("the row is %+v", c)
+	}
+}
+
 func TestSharingIsKept(t *testing.T) {
 	m := modeltest.Doubling(200)
 	roundTrip(t, m, nl.Text)

@@ -116,7 +116,10 @@ func (d *document) next() bool {
 // by children, text or skip.
 func (d *document) children() iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for d.next() && yield(d.tag()) {
+		for d.next() {
+			if !yield(d.tag()) {
+				return
+			}
 		}
 	}
 }

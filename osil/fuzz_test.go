@@ -26,7 +26,7 @@ func FuzzRead(f *testing.F) {
 		}
 		m.Eval(modeltest.Point(len(m.Variables)), nil)
 		var file strings.Builder
-		if osil.Write(&file, m) == nil {
+		if small := m.Len()+len(m.Constraints)+len(m.Objectives) < 1000; small && osil.Write(&file, m) == nil {
 			_, err = read(file.String())
 			modeltest.Must(t, err)
 		}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
+	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -38,11 +39,6 @@ func Same(t T, got, want *expr.Model, order Order, points ...[]float64) {
 			t.Fatalf("variable %d is %+v, want %+v", k, v, w)
 		}
 	}
-	for k, c := range got.Constraints {
-		if w := want.Constraints[at(order.Constraints, k)]; c.Lower != w.Lower || c.Upper != w.Upper {
-			t.Fatalf("constraint %d is %+v, want %+v", k, c, w)
-		}
-	}
 	sameStructure(t, got, want, order)
 	for _, x := range append(points, Point(len(want.Variables))) {
 		sameValues(t, got, want, order, x)
@@ -75,8 +71,8 @@ func sameValues(t T, got, want *expr.Model, order Order, x []float64) {
 	a, b := got.Eval(moved, nil), want.Eval(x, nil)
 	for k, c := range got.Constraints {
 		i := at(order.Constraints, k)
-		if w := b[want.Constraints[i].Body]; !Close(a[c.Body], w) {
-			t.Fatalf("%s is %v, want %v, at %.20g", want.ConstraintName(i), a[c.Body], w, x[:min(len(x), 8)])
+		if w := want.Constraints[i]; !sameRow(c, w, a[c.Body], b[w.Body]) {
+			t.Fatalf("%+v is %v, want %+v with %v, at %.20g", c, a[c.Body], w, b[w.Body], x[:min(len(x), 8)])
 		}
 	}
 	for i, o := range got.Objectives {
@@ -89,6 +85,16 @@ func sameValues(t T, got, want *expr.Model, order Order, x []float64) {
 			t.Fatalf("logical constraint %d is %v, want %v", i, a[c.Body], w)
 		}
 	}
+}
+
+// sameRow allows a constant to have moved from the body into the bounds.
+func sameRow(got, want expr.Constraint, gotValue, wantValue float64) bool {
+	if got.Lower == want.Lower && got.Upper == want.Upper && Close(gotValue, wantValue) {
+		return true
+	}
+	sameSlack := func(a, b float64) bool { return a-gotValue == b-wantValue || Close(a-gotValue, b-wantValue) }
+	bounded := !math.IsInf(want.Lower, 0) || !math.IsInf(want.Upper, 0)
+	return bounded && sameSlack(got.Lower, want.Lower) && sameSlack(got.Upper, want.Upper)
 }
 
 // Allocated is the number of bytes that run allocates.

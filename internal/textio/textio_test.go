@@ -56,9 +56,9 @@ func TestOversizedFileIsNotRead(t *testing.T) {
 
 func TestParseFloat(t *testing.T) {
 	for text, want := range map[string]float64{
-		"1.5D+03": 1500, "2d-1": 0.2, " .11 ": 0.11, "+3": 3, "-INF": math.Inf(-1), "Infinity": math.Inf(1), "1e999": math.Inf(1),
+		"1.5D+03": 1500, "2d-1": 0.2, ".11": 0.11, "+3": 3, "-INF": math.Inf(-1), "Infinity": math.Inf(1), "1e999": math.Inf(1),
 	} {
-		if got, ok := textio.ParseFloat(text); !ok || got != want {
+		if got, ok := textio.ParseFloat(" " + text); !ok || got != want {
 			t.Errorf("%q is %v, %v", text, got, ok)
 		}
 	}
