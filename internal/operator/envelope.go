@@ -165,10 +165,8 @@ func (o oriented) bridgedEnvelope(f *form, convex, other arc, anchor, at float64
 
 // finiteTangent gives the slope at a point or, where that is vertical, a little further inside x.
 func (o oriented) finiteTangent(x span, at float64) (slope, touch float64) {
-	if at == x.Lo { // which gives a zero the sign of its arc
-		at = x.Lo
-	} else if at == x.Hi {
-		at = x.Hi
+	if at == 0 {
+		at = math.Copysign(0, x.Hi) // the side from which a pole is approached
 	}
 	slope, _ = o.derivatives(at, o.p)
 	if math.Abs(slope) < huge {
