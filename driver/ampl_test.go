@@ -267,8 +267,9 @@ func TestJSON(t *testing.T) {
 	model := newStub(t) + ".nl"
 	for options, want := range map[string][]string{
 		"objno=2 wantsol=6": {"status:optimal", "objective:5", "bound:5", "gap:0", "method:fake", "version:1", "nodes:0", "seconds:",
-			"variables:[map[name:_svar[1] value:2] map[name:_svar[2] value:3]]", "bounds:[<nil> 1]", "nested:map[gap:<nil>]"},
-		"fake.mode=infeasible": {"status:infeasible", "objective:<nil>", "bound:<nil>", "gap:<nil>", "variables:[]", "stats:map[]"},
+			"variables:[map[name:_svar[1] value:2] map[name:_svar[2] value:3]]", "bounds:[<nil> 1]", "nested:map[gap:<nil>]",
+			"incumbents:[map[objective:"},
+		"fake.mode=infeasible": {"status:infeasible", "objective:<nil>", "bound:<nil>", "gap:<nil>", "variables:[]", "stats:map[]", "incumbents:[]"},
 		"fake.mode=nodes":      {"status:limit", "stop:node limit", "code:474"},
 		"fake.mode=panic":      {"status:error", "objective:1", "oops"},
 		"speed=11":             {"status:error", "objective:<nil>", "unknown option"},

@@ -25,10 +25,24 @@ type answer struct {
 	method  string
 	objno   int
 	elapsed time.Duration
+	// incumbents are the improvements of the objective, in their order.
+	incumbents []incumbent
 	// model is the file's, with only the chosen objective. Both are nil if the run ended before reading did.
 	file                   *modelfile.File
 	model                  *expr.Model
 	variables, constraints int
+}
+
+type incumbent struct {
+	Seconds   float64 `json:"seconds"`
+	Objective float64 `json:"objective"`
+}
+
+func (a *answer) noteIncumbent(at time.Duration, objective float64) {
+	n := len(a.incumbents)
+	if finite(objective) != nil && (n == 0 || a.model.Sense()*(objective-a.incumbents[n-1].Objective) < 0) {
+		a.incumbents = append(a.incumbents, incumbent{at.Seconds(), objective})
+	}
 }
 
 func (a *answer) ending() ending { return endingOf(a.Result, a.failure) }
@@ -113,20 +127,21 @@ func (a *answer) writeOSrL(w io.Writer) error {
 const jsonVersion = 1
 
 type jsonAnswer struct {
-	Version   int                        `json:"version"`
-	Solver    string                     `json:"solver"`
-	Status    string                     `json:"status"`
-	Stop      solvers.Stop               `json:"stop,omitempty"`
-	Code      int                        `json:"code"`
-	Message   string                     `json:"message"`
-	Objective *float64                   `json:"objective"`
-	Bound     *float64                   `json:"bound"`
-	Gap       *float64                   `json:"gap"`
-	Method    string                     `json:"method"`
-	Nodes     int64                      `json:"nodes"`
-	Seconds   float64                    `json:"seconds"`
-	Variables []jsonVariable             `json:"variables"`
-	Stats     map[string]json.RawMessage `json:"stats"`
+	Version    int                        `json:"version"`
+	Solver     string                     `json:"solver"`
+	Status     string                     `json:"status"`
+	Stop       solvers.Stop               `json:"stop,omitempty"`
+	Code       int                        `json:"code"`
+	Message    string                     `json:"message"`
+	Objective  *float64                   `json:"objective"`
+	Bound      *float64                   `json:"bound"`
+	Gap        *float64                   `json:"gap"`
+	Method     string                     `json:"method"`
+	Nodes      int64                      `json:"nodes"`
+	Seconds    float64                    `json:"seconds"`
+	Incumbents []incumbent                `json:"incumbents"`
+	Variables  []jsonVariable             `json:"variables"`
+	Stats      map[string]json.RawMessage `json:"stats"`
 }
 
 type jsonVariable struct {
@@ -141,7 +156,7 @@ func (a *answer) writeJSON(w io.Writer) error {
 		Status: string(a.Status), Stop: a.Stop, Code: a.ending().code,
 		Message:   cmp.Or(strings.Join(a.remarks(), "\n"), a.ending().text),
 		Objective: finite(a.Objective), Bound: finite(a.Bound), Gap: finite(gap),
-		Method: a.method, Nodes: a.Nodes, Seconds: a.elapsed.Seconds(),
+		Method: a.method, Nodes: a.Nodes, Seconds: a.elapsed.Seconds(), Incumbents: append([]incumbent{}, a.incumbents...),
 		Variables: make([]jsonVariable, len(a.X)), Stats: map[string]json.RawMessage{},
 	}
 	if a.failure != nil {

@@ -165,11 +165,18 @@ func (r *run) solve(ctx context.Context) {
 	if options.TimeLimit > 0 {
 		options.TimeLimit = max(options.TimeLimit-time.Since(r.start), 1)
 	}
+	options.Progress = func(p solvers.Progress) {
+		a.noteIncumbent(time.Since(r.start), p.Objective)
+		if r.log.level > 0 {
+			r.log.progress(p)
+		}
+	}
 	if r.log.level > 0 {
-		options.Progress, options.Log = r.log.progress, r.log.remark
+		options.Log = r.log.remark
 	}
 	a.Result, a.failure = Solve(ctx, a.model, r.settings.method, options)
 	r.log.endTable()
+	a.noteIncumbent(time.Since(r.start), a.Objective)
 	if p := (*panicError)(nil); errors.As(a.failure, &p) {
 		fmt.Fprintf(r.Stderr, "%v\n%s\n", p, p.stack)
 	}
