@@ -113,13 +113,8 @@ func checkName(name string) error {
 	return nil
 }
 
-// Locate turns "minlplib:NAME" into the path of that model in the default cache,
-// and leaves any other path as it is.
-func Locate(path string) (string, error) {
-	name, ok := strings.CutPrefix(path, "minlplib:")
-	if !ok {
-		return path, nil
-	}
+// Locate is the path of an instance's model in the default cache.
+func Locate(name string) (string, error) {
 	cache, err := DefaultCache()
 	if err != nil {
 		return "", err

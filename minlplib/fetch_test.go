@@ -58,10 +58,10 @@ func TestFetchFromServer(t *testing.T) {
 		t.Errorf("the cache holds %s", got)
 	}
 	t.Setenv("SUNDER_MINLPLIB", cache.Dir)
-	if got := must(Locate("minlplib:disk")); got != filepath.Join(cache.Dir, "osil", "disk.osil") {
+	if got := must(Locate("disk")); got != filepath.Join(cache.Dir, "osil", "disk.osil") {
 		t.Errorf("disk is at %s", got)
 	}
-	if _, err := Locate("minlplib:pump"); err == nil || !strings.Contains(err.Error(), "sunder minlplib fetch pump") {
+	if _, err := Locate("pump"); err == nil || !strings.Contains(err.Error(), "sunder minlplib fetch pump") {
 		t.Errorf("an uncached model gives %v", err)
 	}
 }

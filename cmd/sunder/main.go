@@ -26,6 +26,8 @@ func newApp() *cli.App {
 			inspectCommand(),
 			checkCommand(),
 			convertCommand(),
+			minlplibCommand(),
+			benchCommand(),
 		},
 		ExitErrHandler:            func(*cli.Context, error) {}, // main prints and exits
 		DisableSliceFlagSeparator: true,

@@ -1,0 +1,87 @@
+// Package process runs a command within limits of time and memory, and leaves none of its processes behind.
+package process
+
+import (
+	"context"
+	"fmt"
+	"os/exec"
+	"syscall"
+	"time"
+)
+
+// Limits are those at which a command is killed. A MemoryMB of zero is none.
+type Limits struct {
+	Time     time.Duration
+	MemoryMB int64
+}
+
+// Outcome is how a command ended.
+type Outcome struct {
+	Elapsed time.Duration
+	// MemoryMB is the largest sum of resident sizes that was seen.
+	MemoryMB int64
+	// Failure is nil if the command exited with status 0 within its limits.
+	Failure error
+}
+
+const pollInterval = 100 * time.Millisecond
+
+// Run starts cmd and waits for its end. The command's output must go to files, as a pipe would
+// wait for its children. The error says that the command could not be started, or ctx has ended.
+func Run(ctx context.Context, cmd *exec.Cmd, limits Limits) (Outcome, error) {
+	group, release, err := guardedGroup()
+	if err != nil {
+		return Outcome{}, err
+	}
+	defer release()
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pgid: group}
+	start := time.Now()
+	if err := cmd.Start(); err != nil {
+		return Outcome{}, err
+	}
+	ended := make(chan Outcome, 1)
+	go func() {
+		err := cmd.Wait()
+		ended <- Outcome{Elapsed: time.Since(start), Failure: err}
+	}()
+	family := newFamily(group, cmd.Process.Pid)
+	defer family.kill()
+
+	deadline, poll := time.After(limits.Time), time.Tick(pollInterval)
+	var peak int64
+	var cause error
+	for cause == nil {
+		select {
+		case outcome := <-ended:
+			outcome.MemoryMB = peak
+			return outcome, ctx.Err()
+		case <-ctx.Done():
+			cause = ctx.Err()
+		case <-deadline:
+			cause = fmt.Errorf("killed after %.3g s: it overran the time limit", limits.Time.Seconds())
+		case <-poll:
+			if peak = max(peak, family.residentMB()); limits.MemoryMB > 0 && peak > limits.MemoryMB {
+				cause = fmt.Errorf("killed at %d MB: it overran the memory limit", peak)
+			}
+		}
+	}
+	_ = cmd.Process.Kill() // it may have ended by now
+	return Outcome{(<-ended).Elapsed, peak, cause}, ctx.Err()
+}
+
+// guardedGroup starts a process group whose leader kills it when a pipe from this process closes.
+// That happens on release, and also when this process is killed and can clean up nothing.
+func guardedGroup() (group int, release func(), err error) {
+	guard := exec.Command("/bin/sh", "-c", "trap '' HUP INT TERM; read line; kill -s KILL 0")
+	guard.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	if _, err := guard.StdinPipe(); err != nil {
+		return 0, nil, err
+	}
+	if err := guard.Start(); err != nil {
+		return 0, nil, err
+	}
+	return guard.Process.Pid, func() {
+		_ = syscall.Kill(-guard.Process.Pid, syscall.SIGKILL)
+		_ = guard.Wait() // it reports the kill
+	}, nil
+}
