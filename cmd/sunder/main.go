@@ -11,6 +11,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/sunder-solver/sunder/driver"
+	_ "github.com/sunder-solver/sunder/solvers/bnb"
 )
 
 func newApp() *cli.App {

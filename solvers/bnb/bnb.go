@@ -1,0 +1,39 @@
+// Package bnb registers the method "bnb": spatial branch-and-bound on an LP relaxation of the
+// expression graph. It takes any model.
+package bnb
+
+import (
+	"context"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/tree"
+)
+
+func init() {
+	solvers.Register(solvers.Method{Name: "bnb", Summary: "spatial branch-and-bound, for any model", Solver: method{}})
+}
+
+type method struct{}
+
+func (method) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
+	monitor, ctx, cancel := tree.Start(ctx, model, options)
+	defer cancel()
+	return engine.Run(ctx, model, options, monitor)
+}
+
+// Analysis is what presolve finds out about a model.
+type Analysis struct {
+	// Convex says that the model without its integrality is proved convex, after presolve.
+	Convex bool
+	// Unbounded lists the variables that nonconvex terms depend on, and for which no finite bounds follow.
+	Unbounded []int
+}
+
+// Analyze presolves a model, and solves nothing.
+func Analyze(model *expr.Model) Analysis {
+	config := engine.Config{FeasibilityTolerance: solvers.DefaultOptions().FeasibilityTolerance}
+	program, _ := engine.Compile(context.Background(), model, config) // no debug solution, so no error
+	return Analysis{program.Convex(), program.Unbounded()}
+}

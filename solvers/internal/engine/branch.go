@@ -1,0 +1,195 @@
+package engine
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sunder-solver/sunder/solvers/internal/relax"
+	"github.com/sunder-solver/sunder/solvers/internal/tree"
+)
+
+// brancher chooses by reliability branching (Achterberg, Koch and Martin 2005), for integer
+// and spatial candidates alike: pseudo-costs, which strong branching initialises.
+type brancher struct {
+	integer, spatial *tree.Pseudocosts
+	candidates       []candidate
+	place            []int32 // by column: its place in candidates, plus one
+	from             float64 // the LP bound of the node that is being split
+	saved            relax.Snapshot
+	strongWork       int64
+	obbt             struct{ spent, calls, wins int64 }
+}
+
+func newBrancher(columns int) brancher {
+	return brancher{integer: tree.NewPseudocosts(columns), spatial: tree.NewPseudocosts(columns), place: make([]int32, columns)}
+}
+
+// integral reports whether the point that the candidates were collected for has no fractional integer.
+func (b *brancher) integral() bool { return len(b.candidates) == 0 || b.candidates[0].spatial }
+
+func (b *brancher) costs(spatial bool) *tree.Pseudocosts {
+	if spatial {
+		return b.spatial
+	}
+	return b.integer
+}
+
+// lesson is a branching whose gain is still to be seen.
+type lesson struct {
+	column      int32
+	direction   tree.Direction
+	spatial     bool
+	units, from float64
+}
+
+func (c *candidate) lesson(d tree.Direction, from float64) lesson {
+	return lesson{c.column, d, c.spatial, c.units[d], from}
+}
+
+func (b *brancher) learn(l lesson, bound float64) {
+	if gain := bound - l.from; l.units > 1e-9 && math.Abs(gain) < infinity {
+		b.costs(l.spatial).Observe(l.column, l.direction, max(gain, 0)/l.units)
+	}
+}
+
+func (b *brancher) expectedGains(c *candidate) (gains [2]float64) {
+	for d := range gains {
+		gains[d] = b.costs(c.spatial).Rate(c.column, tree.Direction(d)) * c.units[d]
+	}
+	return gains
+}
+
+// score is the product of the children's gains. Where these are negligible, the violations decide.
+func (s *Solver) score(c *candidate, gains [2]float64) float64 {
+	floor := 1e-9 * (1 + math.Abs(s.brancher.from))
+	if gap := s.cutoff - s.brancher.from; gap < infinity {
+		gains[0], gains[1] = min(gains[0], gap), min(gains[1], gap)
+		floor = max(gap*1e-6, 1e-300)
+		if c.spatial {
+			floor = gap * Tune("floor", 1e-3)
+		}
+	}
+	floor *= 0.01 + c.share
+	product := (gains[0] + floor) * (gains[1] + floor)
+	if c.spatial {
+		return product * math.Pow(c.share, Tune("sharepow", 1))
+	}
+	return product
+}
+
+// choose picks the candidate to branch on. Strong branching may instead tighten the node, if it may, or close it.
+func (s *Solver) choose(n *node, mayTighten bool) (candidate, verdict) {
+	const lookahead = 6
+	b := &s.brancher
+	b.candidates = slices.DeleteFunc(b.candidates, func(c candidate) bool { return !s.separates(c.column, c.split) })
+	if len(b.candidates) == 0 {
+		return s.chooseBlindly()
+	}
+	if b.from == -infinity {
+		return slices.MaxFunc(b.candidates, func(x, y candidate) int { return cmp.Compare(x.share, y.share) }), split
+	}
+	for k := range b.candidates {
+		c := &b.candidates[k]
+		c.score = s.score(c, b.expectedGains(c))
+	}
+	slices.SortStableFunc(b.candidates, func(x, y candidate) int { return cmp.Compare(y.score, x.score) })
+	best, idle := 0, 0
+	for k := 0; k < len(b.candidates) && idle < lookahead && len(b.candidates) > 1; k++ {
+		c := &b.candidates[k]
+		if s.wantsStrongBranching(c, n) {
+			idle++
+			if v := s.strongBranch(c, n, mayTighten); v != split {
+				return candidate{}, v
+			}
+		}
+		if c.score > b.candidates[best].score {
+			best, idle = k, 0
+		}
+	}
+	return b.candidates[best], split
+}
+
+func (s *Solver) wantsStrongBranching(c *candidate, n *node) bool {
+	b := &s.brancher
+	reliable, allowance := int(Tune("rel", 4)), int64(100_000)
+	if c.spatial {
+		reliable = int(Tune("srel", 4))
+	}
+	if s.query.Light {
+		reliable, allowance = 1, 5_000
+	}
+	seen := b.costs(c.spatial).Observations(c.column)
+	if seen == 0 {
+		allowance *= 4
+	}
+	return seen < reliable && 2*b.strongWork < s.totalWork()+allowance && s.ctx.Err() == nil
+}
+
+// strongBranch solves both children of a candidate. If one is closed, the node becomes the other.
+func (s *Solver) strongBranch(c *candidate, n *node, mayTighten bool) verdict {
+	b := &s.brancher
+	before, watched := s.totalWork(), s.watching()
+	s.relaxation.Save(&b.saved)
+	var gains [2]float64
+	for _, d := range []tree.Direction{tree.Down, tree.Up} {
+		c.bounds[d] = s.boundChild(c, d)
+		b.learn(c.lesson(d, b.from), min(c.bounds[d], s.cutoff))
+		gains[d] = min(max(c.bounds[d]-b.from, 0), 1e100)
+	}
+	b.strongWork += s.totalWork() - before
+	c.score = s.score(c, gains)
+	n.bound = max(n.bound, min(c.bounds[tree.Down], c.bounds[tree.Up]))
+	s.auditChildren(watched, c)
+	if n.bound >= s.cutoff {
+		return closed
+	}
+	for d, bound := range c.bounds {
+		if other := c.change(tree.Direction(1 - d)); bound >= s.cutoff && mayTighten {
+			if !s.domain.Restrict(other.Column, other.Box) || !s.propagate() {
+				return closed
+			}
+			return tightened
+		}
+	}
+	return split
+}
+
+// boundChild gives a quick bound for a child, and leaves the node as it was.
+func (s *Solver) boundChild(c *candidate, d tree.Direction) float64 {
+	r, mark, change := s.relaxation, s.domain.Mark(), c.change(d)
+	defer s.domain.Undo(mark)
+	if !s.domain.Restrict(change.Column, change.Box) || !s.domain.Propagate() {
+		return infinity
+	}
+	defer r.Restore(&s.brancher.saved)
+	iterations := int(min(500, 20+2*r.Stats.Iterations/max(r.Stats.Solves, 1)))
+	if c.spatial {
+		r.Refresh()
+	}
+	outcome := r.Solve(s.ctx, s.cutoff, iterations)
+	bound := r.Bound
+	if outcome == relax.Solved && r.Optimal() && c.spatial && r.Separate(1e-7) > 0 {
+		r.Solve(s.ctx, s.cutoff, iterations)
+	}
+	return max(bound, r.Bound)
+}
+
+// preferredChild is the child that is more likely to hold a good point.
+func (s *Solver) preferredChild(c candidate) tree.Direction {
+	switch at := s.x[c.column]; {
+	case c.bounds[tree.Down] >= s.cutoff:
+		return tree.Up
+	case c.bounds[tree.Up] >= s.cutoff:
+		return tree.Down
+	case c.spatial && at <= c.split.Left:
+		return tree.Down
+	case c.spatial:
+		return tree.Up
+	case s.value < infinity && s.nodes%4 != 0 && s.reduced[c.column] <= c.split.Left && at-c.split.Left < 0.7:
+		return tree.Down
+	case at-c.split.Left < 0.3 && (s.value == infinity || s.reduced[c.column] <= c.split.Left):
+		return tree.Down
+	}
+	return tree.Up
+}

@@ -1,0 +1,257 @@
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sunder-solver/sunder/solvers/internal/relax"
+	"github.com/sunder-solver/sunder/solvers/internal/tighten"
+	"github.com/sunder-solver/sunder/solvers/internal/tree"
+)
+
+// node is an open part of the search space: its parent's box with one more restriction.
+type node struct {
+	parent   *path
+	branch   tighten.Change
+	bound    float64
+	depth    int32
+	snapshot *relax.Snapshot
+	// origin is what the node's first bound teaches the pseudo-costs.
+	origin lesson
+}
+
+// path holds the changes that one solved node has made to its parent's box.
+type path struct {
+	parent  *path
+	changes []tighten.Change
+}
+
+// jumpTo gives the domain and the relaxation the state of a node's parent, and reports whether the node is still open.
+func (s *Solver) jumpTo(n *node) bool {
+	if s.rootCutoff > s.cutoff && !s.retightenRoot() {
+		return false
+	}
+	s.domain.Reset(s.rootBox)
+	for p := n.parent; p != nil; p = p.parent {
+		if !s.domain.Replay(p.changes) {
+			return false
+		}
+	}
+	s.relaxation.Restore(n.snapshot)
+	return true
+}
+
+// solveNode bounds a node and branches. It gives the child to go on with, if it is worth a plunge.
+func (s *Solver) solveNode(n *node) *node {
+	s.nodes++
+	mark := s.domain.Mark()
+	if n.bound >= s.cutoff || !s.domain.Restrict(n.branch.Column, n.branch.Box) {
+		return nil
+	}
+	if !s.propagate() {
+		s.brancher.learn(n.origin, s.cutoff)
+		return nil
+	}
+	s.relaxation.Purge()
+	outcome := s.boundNode(n, nodeRounds)
+	if n.depth > 0 && outcome != relax.Unknown {
+		s.brancher.learn(n.origin, min(s.relaxation.Bound, s.cutoff))
+	}
+	return s.finishNode(n, mark, outcome)
+}
+
+// finishNode looks for points, tightens and branches, once the node's relaxation is solved.
+func (s *Solver) finishNode(n *node, mark int, outcome relax.Outcome) *node {
+	const maxPasses = 20
+	for pass := 0; outcome != relax.Closed; pass++ {
+		choice, verdict := s.examine(n, outcome, pass, pass < maxPasses)
+		switch verdict {
+		case closed:
+			return nil
+		case tooSmall:
+			s.abandon(n)
+			return nil
+		case split:
+			return s.branch(n, mark, choice)
+		case tightened:
+			outcome = s.boundNode(n, nodeRounds)
+		}
+	}
+	return nil
+}
+
+// verdict says what is to become of a node.
+type verdict int
+
+const (
+	closed    verdict = iota
+	tightened         // so that its relaxation is worth solving again
+	split
+	tooSmall
+)
+
+func (s *Solver) examine(n *node, outcome relax.Outcome, pass int, mayRepeat bool) (candidate, verdict) {
+	if outcome == relax.Unknown {
+		return s.chooseBlindly()
+	}
+	copy(s.x, s.relaxation.X)
+	s.collectCandidates()
+	if !s.tightenByDuals() {
+		return candidate{}, closed
+	}
+	if pass == 0 || s.brancher.integral() {
+		if s.findPoints(n); n.bound >= s.cutoff || s.unbounded {
+			return candidate{}, closed
+		}
+	}
+	if mayRepeat && (s.pointIsCutOff() || s.linearize()) {
+		return candidate{}, tightened
+	}
+	if pass == 0 && s.obbtIsDue(n) {
+		if !s.optimizeBounds(nodeOBBTWork) {
+			return candidate{}, closed
+		}
+		return candidate{}, tightened
+	}
+	return s.choose(n, mayRepeat)
+}
+
+// rounds limits the separation at a node.
+type rounds struct {
+	// fractional is the limit while integers are fractional, and integral the limit after that.
+	fractional, integral int
+	// A round that closes less than this share of the gap has stalled.
+	minProgress float64
+}
+
+var (
+	nodeRounds = rounds{fractional: 2, integral: 30, minProgress: 0.05}
+	rootRounds = rounds{fractional: 100, integral: 200, minProgress: 0.002}
+)
+
+// boundNode solves the relaxation, adds the estimators that its solution violates, and solves again.
+func (s *Solver) boundNode(n *node, limit rounds) relax.Outcome {
+	r := s.relaxation
+	r.Refresh()
+	first := -infinity
+	for round, stalls := 0, 0; ; round++ {
+		before := n.bound
+		outcome := s.solveLP()
+		if n.bound = max(n.bound, r.Bound); outcome != relax.Solved || s.ctx.Err() != nil {
+			return outcome
+		}
+		r.Age()
+		if round == 0 {
+			first = n.bound
+		} else if stalls++; n.bound-before > limit.minProgress*s.gapScale(first, n.bound) {
+			stalls = 0
+		}
+		tolerance, more := s.separationTolerance(limit, round, stalls)
+		if !more {
+			return outcome
+		}
+		added := r.Separate(tolerance)
+		if round == 0 {
+			added += r.SeparatePool()
+		}
+		if added == 0 {
+			return outcome
+		}
+		if round%4 == 3 {
+			r.Purge()
+		}
+	}
+}
+
+// gapScale is the gain in the bound that would matter: the distance to the cutoff, if there is one.
+func (s *Solver) gapScale(first, bound float64) float64 {
+	switch {
+	case math.IsInf(first, 0):
+		return 1
+	case s.cutoff < infinity:
+		return s.cutoff - bound
+	}
+	return max(bound-first, 1e-2*math.Abs(bound))
+}
+
+// separationTolerance says whether another round is due, and which violations it is to cut off.
+// Tangents alone can settle a node that has nothing to branch on, so there they get more patience.
+func (s *Solver) separationTolerance(limit rounds, round, stalls int) (tolerance float64, more bool) {
+	patience := 1
+	if limit == rootRounds {
+		patience = 3
+	}
+	if s.hasFractional(s.relaxation.X) {
+		return 1e-5, round < limit.fractional && stalls < patience
+	}
+	if stalls >= patience && !s.plan.Convex && len(s.relaxation.Misses()) > 0 {
+		return 0, false
+	}
+	return 0, round < limit.integral && stalls < 10
+}
+
+// pointIsCutOff reports whether the box no longer holds the LP's solution.
+func (s *Solver) pointIsCutOff() bool {
+	for j, box := range s.domain.Box[:s.problem.Variables] {
+		if v := s.x[j]; math.Abs(box.Clamp(v)-v) > 1e-6+0.05*min(box.Width(), 1+math.Abs(v)) {
+			return true
+		}
+	}
+	return false
+}
+
+// branch opens the two children, and gives the better one if it is worth a plunge.
+func (s *Solver) branch(n *node, mark int, c candidate) *node {
+	s.changes = s.domain.AppendChanges(s.changes[:0], mark)
+	here := &path{n.parent, slices.Clone(s.changes)}
+	snapshot := new(relax.Snapshot)
+	s.relaxation.Save(snapshot)
+	var children [2]*node
+	for _, d := range []tree.Direction{tree.Down, tree.Up} {
+		children[d] = &node{
+			parent: here, branch: c.change(d), bound: max(n.bound, c.bounds[d]), depth: n.depth + 1,
+			snapshot: snapshot, origin: c.lesson(d, s.brancher.from),
+		}
+	}
+	first := s.preferredChild(c)
+	next := children[first]
+	s.push(children[1-first])
+	if !s.plungesInto(next) {
+		s.push(next)
+		return nil
+	}
+	return next
+}
+
+func (s *Solver) push(n *node) {
+	if n.bound < s.cutoff {
+		s.open.Push(n, n.bound)
+	}
+}
+
+// plungesInto reports whether a child is near enough to the best open node to be solved next, which is cheaper.
+func (s *Solver) plungesInto(child *node) bool {
+	const plungeShare, blindDepth = 0.25, 40
+	least := s.open.Bound()
+	switch {
+	case child.bound <= least:
+		return true
+	case least == -infinity:
+		return false
+	case s.cutoff == infinity:
+		return !child.origin.spatial || child.depth < blindDepth
+	}
+	return child.bound-least <= plungeShare*(s.cutoff-least)
+}
+
+// abandon gives up a node that cannot be split. Its bound stays in the result, unless it is one point.
+func (s *Solver) abandon(n *node) {
+	single := true
+	for j, box := range s.domain.Box[:s.problem.Variables] {
+		s.x[j], single = box.Mid(), single && box.IsPoint()
+	}
+	s.offer(s.x, "node")
+	if _, feasible := s.judge(s.postsolver.Expand(s.x)); !single || !feasible && len(s.original.Variables) > s.problem.Variables {
+		s.abandoned = min(s.abandoned, n.bound)
+	}
+}

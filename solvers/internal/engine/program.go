@@ -1,0 +1,128 @@
+// Package engine is spatial branch-and-bound as a re-entrant function.
+//
+//	model ─► Compile ─► Program ─► NewSolver ─► Solve(Query) ─► Outcome
+//
+// A Program is read-only, so any number of goroutines can solve it, each with its own Solver and
+// each time with another objective, box, cutoff or target. All values are those of the model as a
+// minimisation: for a model that maximises, they are negated.
+package engine
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/convex"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
+	"github.com/sunder-solver/sunder/solvers/internal/local"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
+	"github.com/sunder-solver/sunder/solvers/internal/presolve"
+	"github.com/sunder-solver/sunder/solvers/internal/tighten"
+)
+
+var infinity = math.Inf(1)
+
+const probingWork = 300_000
+
+// Config says how to compile a model.
+type Config struct {
+	// Reusable lets queries have their own Cost, Box and Rows, at the price of a weaker presolve.
+	Reusable bool
+	// FeasibilityTolerance is the violation of a constraint that a point may have.
+	FeasibilityTolerance float64
+	// Slack widens both sides of every constraint for the bounds. It must be below the tolerance.
+	Slack float64
+	// DebugSolution is an optimal point. The first step that loses it gives an error.
+	DebugSolution []float64
+}
+
+// Program is a compiled model.
+type Program struct {
+	config    Config
+	original  *expr.Model
+	reduction *presolve.Reduction
+	problem   *lift.Problem // nil if the model is infeasible
+	plan      *convex.Plan
+	network   *tighten.Network
+	// box holds every feasible point that presolve has kept.
+	box          []interval.Interval
+	implications []lp.Implication
+	local        *local.Solver
+	nonlinear    []bool // by column: some term depends on it
+	debugPoint   []float64
+}
+
+// Compile presolves and lifts a model, and plans its relaxation. It fails only if it loses the debug solution.
+func Compile(ctx context.Context, model *expr.Model, config Config) (*Program, error) {
+	reduction, err := presolve.Run(ctx, model, presolve.Options{
+		KeepVariables: config.Reusable, Slack: config.Slack, DebugSolution: config.DebugSolution,
+	})
+	p := &Program{config: config, original: model, reduction: reduction}
+	if err != nil || reduction.Model == nil {
+		return p, err
+	}
+	problem := lift.Build(convex.Expose(reduction.Model))
+	domain := tighten.NewNetwork(problem).NewDomain()
+	feasible := domain.PropagateAll()
+	if feasible {
+		p.implications, feasible = domain.Probe(ctx, probingWork)
+	}
+	if feasible {
+		p.problem, p.plan = problem, convex.NewPlan(problem, domain.Box)
+		p.box = append(domain.Box, problem.Box[len(domain.Box):]...)
+		p.network, p.local = tighten.NewNetwork(problem), local.New(reduction.Model)
+		p.nonlinear = problem.Nonlinear()
+	}
+	return p, p.startDebugging()
+}
+
+// Infeasible reports whether compiling has proved that the model has no feasible point.
+func (p *Program) Infeasible() bool { return p.problem == nil }
+
+// Convex reports whether the model without its integrality is proved convex.
+func (p *Program) Convex() bool { return p.Infeasible() || p.plan.Convex }
+
+// Size counts the variables, the integers among them and the constraints that presolve has left.
+func (p *Program) Size() (variables, integers, constraints int) {
+	if p.Infeasible() {
+		return 0, 0, 0
+	}
+	m := p.reduction.Model
+	for j := range m.Variables {
+		if m.Variables[j].Integer {
+			integers++
+		}
+	}
+	return len(m.Variables), integers, len(m.Constraints)
+}
+
+// Unbounded lists the model's variables that nonconvex terms depend on, and that have no finite
+// bounds after presolve. Such terms may have no estimator.
+func (p *Program) Unbounded() []int {
+	if p.Infeasible() {
+		return nil
+	}
+	feeds := make([]bool, len(p.box))
+	for _, side := range p.plan.Sides {
+		t := &p.problem.Terms[side.Term]
+		if curvature, _ := t.Shape(p.box); curvature&convex.Curvature(side.Side) == 0 {
+			feeds[t.Result] = true
+		}
+	}
+	var unbounded []int
+	for j := int32(len(feeds)) - 1; j >= 0; j-- {
+		if !feeds[j] {
+			continue
+		}
+		for _, operand := range p.problem.Operands(j) {
+			feeds[operand] = feeds[operand] || !p.box[operand].IsBounded()
+		}
+		if original, ok := p.reduction.Original(int(j)); ok {
+			unbounded = append(unbounded, original)
+		}
+	}
+	slices.Reverse(unbounded)
+	return unbounded
+}

@@ -1,0 +1,97 @@
+package engine
+
+import (
+	"math"
+
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
+	"github.com/sunder-solver/sunder/solvers/internal/ray"
+	"github.com/sunder-solver/sunder/solvers/internal/simplex"
+)
+
+// findRay reports whether it can prove that the objective falls without end along some ray from the incumbent.
+func (s *Solver) findRay() bool {
+	if s.nodes > 64 && s.nodes&(s.nodes-1) != 0 {
+		return false // ever more seldom
+	}
+	n := s.problem.Variables
+	towardLP := make([]float64, n)
+	var longest float64
+	for j := range towardLP {
+		towardLP[j] = s.openDirections(j).Clamp((s.x[j] - s.reduced[j]) * 1e-15)
+		longest = max(longest, math.Abs(towardLP[j]))
+	}
+	signs := make([]float64, n)
+	for j := range towardLP {
+		if towardLP[j] != 0 {
+			towardLP[j] /= longest
+			signs[j] = math.Copysign(1, towardLP[j])
+		}
+	}
+	return s.isRay(s.recessionDirection()) || s.isRay(towardLP) || s.isRay(signs) || s.anyAxisIsRay()
+}
+
+// openDirections is [-1, 1] without the signs in which a variable has a bound.
+func (s *Solver) openDirections(j int) (directions interval.Interval) {
+	box := s.box[j]
+	if j < len(s.query.Box) {
+		box = box.Intersect(s.query.Box[j])
+	}
+	if box.Lo == -infinity {
+		directions.Lo = -1
+	}
+	if box.Hi == infinity {
+		directions.Hi = 1
+	}
+	return directions
+}
+
+func (s *Solver) anyAxisIsRay() bool {
+	const maxTries = 50
+	direction := make([]float64, s.problem.Variables)
+	for j, tries := 0, 0; j < len(direction) && tries < maxTries; j++ {
+		open := s.openDirections(j)
+		for _, direction[j] = range []float64{open.Lo, open.Hi, 0} {
+			if direction[j] != 0 {
+				if tries++; s.isRay(direction) {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
+// recessionDirection is the best direction for the variables that appear only linearly.
+func (s *Solver) recessionDirection() []float64 {
+	cone := lp.Problem{Cost: s.cost, Box: make([]interval.Interval, len(s.box))}
+	for j := range s.problem.Variables {
+		if !s.nonlinear[j] {
+			cone.Box[j] = s.openDirections(j)
+		}
+	}
+	homogeneous := func(side float64) float64 {
+		if math.IsInf(side, 0) {
+			return side
+		}
+		return 0
+	}
+	for _, row := range s.relaxation.LP.Rows[:len(s.plan.Rows)+len(s.extraRows)] {
+		cone.Rows = append(cone.Rows, &lp.Row{Index: row.Index, Coef: row.Coef, Lower: homogeneous(row.Lower), Upper: homogeneous(row.Upper)})
+	}
+	basis := lp.Basis{Columns: make([]lp.State, len(cone.Box)), Rows: make([]lp.State, len(cone.Rows))}
+	for j := range basis.Columns {
+		basis.Columns[j] = lp.AtLower
+	}
+	direction := new(simplex.Solver).Solve(s.ctx, &cone, &basis, lp.Limits{Cutoff: infinity}).X[:s.problem.Variables]
+	for j, d := range direction {
+		if direction[j] = cone.Box[j].Clamp(d); !(math.Abs(d) > 1e-12) {
+			direction[j] = 0
+		}
+	}
+	return direction
+}
+
+func (s *Solver) isRay(direction []float64) bool {
+	return ray.Descends(s.problem, s.cost, s.extraRows, s.reduced, direction, s.config.FeasibilityTolerance)
+}

@@ -1,0 +1,92 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/tree"
+)
+
+// Run solves a model for a user. The monitor must be that of the model, and may hold an incumbent and a bound.
+//
+// Rounded data can make a model infeasible by less than the tolerance, which its author does not
+// mean. So "infeasible" is said only after a second search with half the tolerance given away.
+func Run(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) (solvers.Result, error) {
+	config := Config{FeasibilityTolerance: options.FeasibilityTolerance, DebugSolution: options.DebugSolution}
+	program, outcome, err := runOnce(ctx, model, config, options, monitor)
+	if x, _ := monitor.Incumbent(); err == nil && outcome.Status == solvers.Infeasible && x == nil {
+		config.Slack = options.FeasibilityTolerance / 2
+		monitor.Retract()
+		program, outcome, err = runOnce(ctx, model, config, options, monitor)
+	}
+	if err != nil {
+		return solvers.Result{}, err
+	}
+	monitor.Advance(ctx, outcome.Bound, outcome.Nodes, 0)
+	result := monitor.Result(outcome.Stop)
+	result.Stats["lp_iterations"] = outcome.Iterations
+	if bound := model.Sense() * outcome.RootBound; bound > -infinity && bound < infinity {
+		result.Stats["root_bound"] = bound
+	}
+	switch {
+	case outcome.Status == solvers.Unbounded:
+		result.Status, result.Stop = solvers.Unbounded, ""
+	case outcome.Bound == -infinity:
+		result.Message = adviseBounds(model, program.Unbounded())
+	}
+	return result, nil
+}
+
+func runOnce(ctx context.Context, model *expr.Model, config Config, options solvers.Options, monitor *tree.Monitor) (*Program, Outcome, error) {
+	program, err := Compile(ctx, model, config)
+	if err != nil {
+		return nil, Outcome{}, err
+	}
+	if variables, integers, constraints := program.Size(); !program.Infeasible() && config.Slack == 0 {
+		shape := "nonconvex"
+		if program.Convex() {
+			shape = "convex"
+		}
+		monitor.Logf("presolved: %d variables (%d integer), %d constraints, %s", variables, integers, constraints, shape)
+	}
+	query := NewQuery(options)
+	query.Monitor = monitor
+	if x, _ := monitor.Incumbent(); x != nil {
+		query.Starts = append(query.Starts, x)
+	}
+	if start, ok := StartPoint(model); ok {
+		monitor.Offer(start, "start")
+		query.Starts = append(query.Starts, start)
+	}
+	outcome, err := program.NewSolver().Solve(ctx, query)
+	return program, outcome, err
+}
+
+// StartPoint is the user's start point, with 0 for what is missing, moved into the bounds. It reports whether any value is given.
+func StartPoint(model *expr.Model) ([]float64, bool) {
+	x, given := make([]float64, len(model.Variables)), false
+	for j, v := range model.Variables {
+		if x[j], given = v.Start, given || v.HasStart; !v.Semi {
+			x[j] = min(max(v.Start, v.Lower), v.Upper)
+		}
+	}
+	return x, given
+}
+
+func adviseBounds(model *expr.Model, unbounded []int) string {
+	const maxNames = 8
+	if len(unbounded) == 0 {
+		return ""
+	}
+	var names []string
+	for _, j := range unbounded[:min(len(unbounded), maxNames)] {
+		names = append(names, model.VariableName(j))
+	}
+	if more := len(unbounded) - maxNames; more > 0 {
+		names = append(names, fmt.Sprintf("and %d more", more))
+	}
+	return "no finite bound was proved; these variables need bounds: " + strings.Join(names, ", ")
+}

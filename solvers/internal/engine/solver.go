@@ -1,0 +1,175 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/heuristics"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
+	"github.com/sunder-solver/sunder/solvers/internal/presolve"
+	"github.com/sunder-solver/sunder/solvers/internal/relax"
+	"github.com/sunder-solver/sunder/solvers/internal/tighten"
+	"github.com/sunder-solver/sunder/solvers/internal/tree"
+)
+
+// Solver answers queries on one Program. It keeps its memory and pseudo-costs from one to the
+// next, and is not safe for concurrent use.
+type Solver struct {
+	*Program
+	domain     *tighten.Domain
+	relaxation *relax.Relaxation
+	primal     *heuristics.Primal
+	postsolver *presolve.Postsolver
+	checker    *expr.Checker
+	brancher   brancher
+	cost       []float64
+	extraRows  []*lp.Row
+	// rootBox holds every point of interest; nodes differ from it by their paths.
+	rootBox []interval.Interval
+	open    tree.Queue[*node]
+	x       []float64 // the solution of the present node's LP
+	changes []tighten.Change
+
+	search
+}
+
+// search is the state of one solve.
+type search struct {
+	ctx   context.Context
+	query Query
+	incumbent
+	// rootProof lets each better incumbent tighten the root's box.
+	rootProof  relax.Certificate
+	rootCutoff float64 // the cutoff that rootBox reflects
+	// bound is the best proven so far; abandoned is the least bound of a node too small to split.
+	bound, rootBound, abandoned float64
+	nodes, workBefore           int64
+	iterationsBefore            int64
+	rootEmpty, unbounded        bool
+	stop                        solvers.Stop
+	lost                        error // the debug solution
+}
+
+// NewSolver returns a Solver for p.
+func (p *Program) NewSolver() *Solver {
+	s := &Solver{Program: p}
+	if p.Infeasible() {
+		return s
+	}
+	s.domain = p.network.NewDomain()
+	s.relaxation = relax.New(p.problem, p.plan, p.implications, s.domain)
+	s.postsolver, s.checker = p.reduction.NewPostsolver(), expr.NewChecker(p.original)
+	s.primal = heuristics.New(heuristics.Workshop{
+		Model: p.reduction.Model, Problem: p.problem, Domain: s.domain, Relaxation: s.relaxation,
+		Local: p.local.Clone(), Tolerance: p.config.FeasibilityTolerance - p.config.Slack, Host: host{s},
+	})
+	s.brancher = newBrancher(len(p.box))
+	s.x = make([]float64, len(p.box))
+	return s
+}
+
+// Solve searches until the gap is closed, a limit or target is reached, or ctx ends.
+// It fails only if it loses the debug solution.
+func (s *Solver) Solve(ctx context.Context, q Query) (Outcome, error) {
+	if s.Infeasible() {
+		return Outcome{Status: solvers.Infeasible, Objective: infinity, Bound: infinity, RootBound: infinity}, nil
+	}
+	s.begin(ctx, q)
+	for next := s.solveRoot(); s.advance(next); {
+		if next == nil {
+			next = s.open.Pop()
+			if !s.jumpTo(next) {
+				next = nil
+				continue
+			}
+		}
+		next = s.solveNode(next)
+	}
+	return s.outcome(), s.lost
+}
+
+func (s *Solver) begin(ctx context.Context, q Query) {
+	s.search = search{
+		ctx: ctx, query: q, incumbent: incumbent{value: infinity, best: s.best[:0], reduced: s.reduced[:0]},
+		bound: -infinity, rootBound: -infinity, abandoned: infinity, rootCutoff: infinity,
+		workBefore: s.totalWork(), iterationsBefore: s.relaxation.Stats.Iterations,
+	}
+	s.open.Clear()
+	s.cost = append(s.cost[:0], s.problem.Cost...)
+	offset := s.problem.Offset
+	if q.DropObjective {
+		clear(s.cost)
+		offset = 0
+	}
+	for j, c := range q.Cost {
+		s.cost[j] += c
+	}
+	s.extraRows = s.extraRows[:0]
+	for _, row := range q.Rows { // copied, since LP solvers know a row by its address
+		s.extraRows = append(s.extraRows, &row)
+	}
+	s.relaxation.Start(s.cost, offset, s.extraRows)
+	s.domain.Reset(s.box)
+	s.domain.Extra = append(s.domain.Extra[:0], s.extraRows...)
+	s.startCutoff()
+}
+
+// advance updates the bound, with next as the one open node outside the queue, and reports whether to go on.
+func (s *Solver) advance(next *node) bool {
+	open, least := int64(s.open.Len()), min(s.open.Bound(), s.abandoned)
+	if next != nil {
+		open, least = open+1, min(least, next.bound)
+	}
+	s.bound = max(s.bound, min(s.roundUp(least), s.proved))
+	if q := &s.query; q.Monitor != nil {
+		s.stop = q.Monitor.Advance(s.ctx, s.bound, s.nodes, open)
+	} else {
+		s.stop = tree.StopOf(s.ctx)
+	}
+	if s.stop == "" {
+		s.stop = s.queryLimit()
+	}
+	return open > 0 && s.stop == "" && !s.unbounded && s.lost == nil && s.bound < s.proved
+}
+
+func (s *Solver) queryLimit() solvers.Stop {
+	switch q := &s.query; {
+	case q.NodeLimit > 0 && s.nodes >= q.NodeLimit:
+		return solvers.NodeLimit
+	case q.WorkLimit > 0 && s.work() >= q.WorkLimit, s.bound >= q.BoundTarget, s.value <= q.ObjectiveTarget:
+		return solvers.IterationLimit
+	}
+	return ""
+}
+
+func (s *Solver) totalWork() int64 { return s.domain.Work + s.relaxation.Work + s.primal.Work }
+
+// work is the effort of this solve so far.
+func (s *Solver) work() int64 { return s.totalWork() - s.workBefore }
+
+func (s *Solver) outcome() Outcome {
+	o := Outcome{
+		Status: solvers.Limit, Stop: s.stop, Objective: s.value, Bound: min(s.bound, s.value), RootBound: min(s.rootBound, s.value),
+		Nodes: s.nodes, Work: s.work(), Iterations: s.relaxation.Stats.Iterations - s.iterationsBefore, BoxCutoff: s.rootCutoff,
+	}
+	if s.value < infinity {
+		o.X = append(s.best, 0)[:len(s.best)] // not nil, even without variables
+	}
+	if s.config.Reusable && !s.rootEmpty {
+		o.Box = slices.Clip(s.rootBox[:len(s.original.Variables)])
+	}
+	switch {
+	case s.unbounded:
+		o.Status, o.Stop, o.Bound = solvers.Unbounded, "", -infinity
+	case s.bound >= s.proved && s.value < s.query.Cutoff:
+		o.Status, o.Stop = solvers.Optimal, ""
+	case s.bound >= s.proved:
+		o.Status, o.Stop = solvers.Infeasible, ""
+	case s.stop == "":
+		o.Stop = solvers.Exhausted
+	}
+	return o
+}

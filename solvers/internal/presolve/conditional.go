@@ -1,0 +1,86 @@
+package presolve
+
+import (
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/solvers/internal/enclose"
+)
+
+// conditionals rewrites If(c, a, b) as c·a + (1−c)·b. A branch that is not chosen must not
+// restrict the variables, so each function in it that has a domain gets a harmless operand then.
+// After that every node of the model has to be defined, which is what propagation assumes.
+type conditionals struct {
+	out   *expr.Model
+	facts *enclose.Nodes
+}
+
+func removeConditionals(m *expr.Model) *expr.Model {
+	out := &expr.Model{Name: m.Name, Variables: m.Variables}
+	c := conditionals{out, enclose.New(out)}
+	images := make([]expr.ID, m.Len())
+	image := func(id expr.ID) expr.ID { return images[id] }
+	for id := range expr.ID(m.Len()) {
+		if args := m.Args(id); m.Op(id) == expr.OpIf {
+			holds := truth(out, c.facts, images[args[0]])
+			fails := not(out, holds)
+			images[id] = out.Add(out.Mul(holds, c.guard(images[args[1]], holds)), out.Mul(fails, c.guard(images[args[2]], fails)))
+		} else {
+			images[id] = out.Copy(&m.Graph, id, image)
+		}
+	}
+	roots := bodies(m)
+	for k, root := range roots {
+		roots[k] = images[root]
+	}
+	setBodies(out, m, roots)
+	return out
+}
+
+// guard is an expression that equals branch where chosen is 1, and is defined where it is 0.
+func (c conditionals) guard(branch, chosen expr.ID) expr.ID {
+	if c.facts.Total(branch) {
+		return branch
+	}
+	m := c.out
+	guarded := map[expr.ID]expr.ID{}
+	image := func(id expr.ID) expr.ID {
+		if g, ok := guarded[id]; ok {
+			return g
+		}
+		return id
+	}
+	for _, id := range m.Reachable(branch) {
+		if c.facts.Total(id) {
+			continue
+		}
+		copied := m.Copy(&m.Graph, id, image)
+		if operand, harmless, ok := c.restriction(copied); ok {
+			args := slices.Clone(m.Args(copied))
+			args[operand] = m.Add(m.Mul(chosen, args[operand]), m.Scale(harmless, not(m, chosen)))
+			copied = m.ApplyParam(m.Op(copied), m.Param(copied), args...)
+		}
+		guarded[id] = copied
+	}
+	return guarded[branch]
+}
+
+// restriction names the operand that may leave the node's domain, and a value that cannot.
+func (c conditionals) restriction(id expr.ID) (operand int, harmless float64, ok bool) {
+	op, args, p := c.out.Op(id), c.out.Args(id), c.out.Param(id)
+	if rule := operator.UnaryRule(op); rule != nil && !rule.Defined(c.facts.Range(args[0]), p) {
+		if rule.Defined(interval.Point(1), p) {
+			return 0, 1, true
+		}
+		return 0, 0, true
+	}
+	if rule := operator.BinaryRule(op); rule != nil && !rule.Defined(c.facts.Range(args[0]), c.facts.Range(args[1])) {
+		if op == expr.OpPowVar {
+			return 0, 1, true
+		}
+		return 1, 1, true
+	}
+	return 0, 0, false
+}

@@ -1,0 +1,61 @@
+package presolve
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr"
+)
+
+// form is constant + Σ terms. Its terms are sorted by node, distinct and nonzero.
+type form struct {
+	constant float64
+	terms    []expr.Term
+}
+
+func atom(coef float64, id expr.ID) form { return form{terms: []expr.Term{{Coef: coef, Node: id}}} }
+
+// formOf reads a node as a form, without looking below its operands.
+func formOf(g *expr.Graph, id expr.ID) form {
+	switch g.Op(id) {
+	case expr.OpConst:
+		return form{constant: g.Param(id)}
+	case expr.OpSum:
+		f := form{g.Param(id), make([]expr.Term, len(g.Args(id)))}
+		for k, arg := range g.Args(id) {
+			f.terms[k] = expr.Term{Coef: g.Coefs(id)[k], Node: arg}
+		}
+		return f
+	}
+	return atom(1, id)
+}
+
+func (f form) isConstant() bool { return len(f.terms) == 0 }
+
+func (f form) node(g *expr.Graph) expr.ID { return g.Linear(f.constant, f.terms...) }
+
+// add appends scale·other. The sum needs collect before it is a proper form again.
+func (f *form) add(scale float64, other form) {
+	f.constant += scale * other.constant
+	for _, t := range other.terms {
+		f.terms = append(f.terms, expr.Term{Coef: scale * t.Coef, Node: t.Node})
+	}
+}
+
+// collect merges like terms, and tells cancelled of each node that drops out.
+func (f form) collect(cancelled func(expr.ID)) form {
+	slices.SortStableFunc(f.terms, func(a, b expr.Term) int { return cmp.Compare(a.Node, b.Node) })
+	merged := f.terms[:0]
+	for k := 0; k < len(f.terms); {
+		sum := expr.Term{Node: f.terms[k].Node}
+		for ; k < len(f.terms) && f.terms[k].Node == sum.Node; k++ {
+			sum.Coef += f.terms[k].Coef
+		}
+		if sum.Coef != 0 {
+			merged = append(merged, sum)
+		} else {
+			cancelled(sum.Node)
+		}
+	}
+	return form{f.constant, merged}
+}

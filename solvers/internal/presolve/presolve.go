@@ -1,0 +1,174 @@
+// Package presolve turns a model into a smaller one in standard form, and maps points back.
+//
+// The standard form minimises one objective over bounded or free, continuous or integer
+// variables and ranged constraints. It has no If, and none of a model's other parts.
+package presolve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
+)
+
+const maxRounds = 12
+
+// ErrLostSolution is wrapped, with the step to blame, when a known optimal point is cut off.
+var ErrLostSolution = errors.New("the debug solution is lost")
+
+// Options steer presolve.
+type Options struct {
+	// KeepVariables leaves every variable in its place and every feasible point feasible,
+	// so that the reduced model can be solved with another objective, box or further rows.
+	KeepVariables bool
+	// Slack widens both sides of every constraint.
+	Slack float64
+	// DebugSolution is an optimal point that no step may lose.
+	DebugSolution []float64
+}
+
+// Reduction is a presolved model.
+type Reduction struct {
+	// Model is the reduced model, or nil if the original is infeasible.
+	Model *expr.Model
+	// DebugSolution is that of the options, as a point of the reduced model.
+	DebugSolution []float64
+
+	original    *expr.Model
+	added       int // variables that the standard form appends
+	completions []completion
+	steps       []substitution
+	kept        []int     // the standard form's index of each reduced variable
+	fixed       []float64 // by index in the standard form: the values of the variables not kept
+}
+
+// state is the model between steps. Variables keep their indices until the last step.
+type state struct {
+	*Reduction
+	options Options
+	model   *expr.Model
+	// stated are the bounds that the constraints do not imply; those in model may be tighter.
+	stated     []interval.Interval
+	infeasible bool
+	debugValue float64
+}
+
+// step changes the model, and reports whether it did.
+type step struct {
+	name string
+	run  func(*state) bool
+	// removes says that the step removes variables or feasible points.
+	removes bool
+}
+
+var steps = []step{
+	{"substitution", (*state).substitute, true},
+	{"bound tightening", (*state).tightenBounds, false},
+	{"row tightening", (*state).tightenRows, false},
+	{"dual fixing", (*state).fixDominated, true},
+}
+
+// Run presolves model. If ctx ends, it returns a valid reduction early.
+func Run(ctx context.Context, model *expr.Model, options Options) (*Reduction, error) {
+	s := &state{Reduction: &Reduction{original: model}, options: options}
+	s.standardize()
+	s.startDebugging()
+	if !s.infeasible {
+		s.model = simplify(s.model)
+	}
+	if err := s.audit("simplification"); err != nil {
+		return nil, err
+	}
+	for round, changed := 0, true; changed && round < maxRounds; round++ {
+		changed = false
+		for _, step := range steps {
+			if s.infeasible || ctx.Err() != nil || step.removes && options.KeepVariables || !step.run(s) {
+				continue
+			}
+			if changed = true; !s.infeasible {
+				s.model = simplify(s.model)
+			}
+			if err := s.audit(step.name); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if !s.infeasible {
+		s.compact()
+	}
+	return s.Reduction, nil
+}
+
+// compact renumbers the variables that are left.
+func (s *state) compact() {
+	reduced := &expr.Model{Name: s.model.Name}
+	images := make([]expr.ID, len(s.model.Variables))
+	s.fixed = make([]float64, len(images))
+	for j, v := range s.model.Variables {
+		if v.Lower == v.Upper && !s.options.KeepVariables {
+			s.fixed[j], images[j] = v.Lower, reduced.Const(v.Lower)
+		} else {
+			s.kept, images[j] = append(s.kept, j), reduced.AddVariable(v)
+		}
+	}
+	setBodies(reduced, s.model, reduced.Import(&s.model.Graph, bodies(s.model), func(j int) expr.ID { return images[j] }))
+	s.Model = reduced
+	if s.DebugSolution != nil {
+		s.DebugSolution = s.restrict(s.DebugSolution)
+	}
+}
+
+// bodies lists the constraints' bodies and, last, the objective's.
+func bodies(m *expr.Model) []expr.ID {
+	roots := make([]expr.ID, 0, len(m.Constraints)+1)
+	for i := range m.Constraints {
+		roots = append(roots, m.Constraints[i].Body)
+	}
+	return append(roots, m.Objectives[0].Body)
+}
+
+// setBodies gives m the constraints and objective of like, with other bodies.
+func setBodies(m, like *expr.Model, roots []expr.ID) {
+	for i, row := range like.Constraints {
+		m.Constrain(row.Name, row.Lower, roots[i], row.Upper)
+	}
+	m.Minimize(roots[len(like.Constraints)])
+}
+
+func boundsOf(v *expr.Variable) interval.Interval { return interval.Interval{Lo: v.Lower, Hi: v.Upper} }
+
+// debugTolerance is wide: a known solution is itself feasible only within a tolerance.
+const debugTolerance = 1e-4
+
+func (s *state) startDebugging() {
+	if x := s.options.DebugSolution; x != nil {
+		s.DebugSolution = s.complete(x)
+		value, _ := expr.NewChecker(s.original).Check(x)
+		s.debugValue = s.original.Sense() * value
+	}
+}
+
+// audit checks that the debug solution is still feasible, and no worse.
+func (s *state) audit(step string) error {
+	if s.DebugSolution == nil {
+		return nil
+	}
+	if s.infeasible {
+		return fmt.Errorf("%w in presolve: %s finds the model infeasible", ErrLostSolution, step)
+	}
+	checker := expr.NewChecker(s.model)
+	value, violations := checker.Check(s.DebugSolution)
+	for _, v := range violations {
+		if v.Amount > debugTolerance {
+			return fmt.Errorf("%w in presolve: after %s it violates %s %s by %g",
+				ErrLostSolution, step, v.Condition, checker.Name(v), v.Amount)
+		}
+	}
+	if value > s.debugValue+debugTolerance*max(1, math.Abs(s.debugValue)) {
+		return fmt.Errorf("%w in presolve: %s changes its objective from %g to %g", ErrLostSolution, step, s.debugValue, value)
+	}
+	return nil
+}

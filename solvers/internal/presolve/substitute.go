@@ -1,0 +1,152 @@
+package presolve
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers/internal/enclose"
+)
+
+// Substitution must not magnify the tolerance of a constraint by more than this.
+const maxPivotRatio = 1e3
+
+// substituter picks variables that a constraint defines in terms of others.
+type substituter struct {
+	*state
+	uses    []occurrence
+	gone    []bool // eliminated
+	busy    []bool // eliminated, or needed by an eliminated variable
+	defined []int
+	images  []expr.ID
+}
+
+// substitute eliminates the variables that appear, linearly, in one constraint only (an
+// objective variable, a slack), and one variable of each equation between two.
+func (s *state) substitute() bool {
+	u := substituter{state: s, uses: occurrences(s.model), busy: make([]bool, len(s.model.Variables)), gone: make([]bool, len(s.model.Variables))}
+	for i := range s.model.Constraints {
+		row := &s.model.Constraints[i]
+		body := formOf(&s.model.Graph, row.Body)
+		if k, side, ok := u.findSingleton(row, body); ok {
+			u.eliminate(row, body, k, side)
+		} else if k, ok := u.findDoubleton(row, body); ok {
+			u.eliminate(row, body, k, row.Lower)
+		}
+	}
+	if len(u.defined) > 0 {
+		u.apply()
+	}
+	return len(u.defined) > 0
+}
+
+func (u *substituter) variable(t expr.Term) (j int, ok bool) {
+	if u.model.Op(t.Node) != expr.OpVar {
+		return 0, false
+	}
+	return u.model.VarIndex(t.Node), true
+}
+
+// findSingleton gives the term of a variable that the row alone determines, and the side that holds.
+func (u *substituter) findSingleton(row *expr.Constraint, body form) (term int, side float64, ok bool) {
+	for k, t := range body.terms {
+		j, isVariable := u.variable(t)
+		if use := u.uses; !isVariable || u.busy[j] || use[j].rows != 1 || use[j].nonlinear || u.model.Variables[j].Integer {
+			continue
+		}
+		if math.Abs(t.Coef) > maxPivotRatio || math.Abs(t.Coef) < 1/maxPivotRatio {
+			continue
+		}
+		// The objective pushes an unbounded variable against the row's side.
+		cost, stated := u.uses[j].cost, u.stated[j]
+		pushed := cost > 0 && stated.Lo == -infinity || cost < 0 && stated.Hi == infinity
+		switch {
+		case row.Lower == row.Upper, pushed && cost*t.Coef > 0 && row.Lower > -infinity:
+			return k, row.Lower, true
+		case pushed && cost*t.Coef < 0 && row.Upper < infinity:
+			return k, row.Upper, true
+		}
+	}
+	return 0, 0, false
+}
+
+// findDoubleton gives the term to eliminate from a linear equation between two variables.
+func (u *substituter) findDoubleton(row *expr.Constraint, body form) (term int, ok bool) {
+	if row.Lower != row.Upper || len(body.terms) != 2 {
+		return 0, false
+	}
+	best := -1
+	for k, t := range body.terms {
+		other := body.terms[1-k]
+		j, isVariable := u.variable(t)
+		i, otherIsVariable := u.variable(other)
+		if !isVariable || !otherIsVariable {
+			return 0, false
+		}
+		slope, shift := other.Coef/t.Coef, (row.Lower-body.constant)/t.Coef
+		staysWhole := u.model.Variables[i].Integer && enclose.IsWhole(slope) && enclose.IsWhole(shift)
+		wellScaled := math.Abs(slope) <= maxPivotRatio && math.Abs(slope) >= 1/maxPivotRatio
+		if u.busy[j] || u.uses[j].underJump || !wellScaled || u.model.Variables[j].Integer && !staysWhole {
+			continue
+		}
+		// A shift inside a product or a power would spoil its shape, and cancel digits.
+		if !u.uses[j].nonlinear || best < 0 && (shift == 0 || u.model.Variables[i].Integer) {
+			best = k
+		}
+	}
+	return best, best >= 0
+}
+
+// eliminate solves body = side for its k-th term. The row then holds the variable's stated bounds.
+func (u *substituter) eliminate(row *expr.Constraint, body form, k int, side float64) {
+	m := u.model
+	pivot := body.terms[k]
+	j := m.VarIndex(pivot.Node)
+	rest := form{constant: (side - body.constant) / pivot.Coef}
+	for _, t := range slices.Delete(body.terms, k, k+1) {
+		rest.terms = append(rest.terms, expr.Term{Coef: -t.Coef / pivot.Coef, Node: t.Node})
+	}
+	image := rest.node(&m.Graph)
+	needed := variablesOf(m, image)
+	if slices.ContainsFunc(needed, func(i int) bool { return u.gone[i] }) {
+		return // a later round can take it
+	}
+	for _, i := range needed {
+		u.busy[i] = true
+	}
+	row.Body, row.Lower, row.Upper = image, u.stated[j].Lo, u.stated[j].Hi
+	u.busy[j], u.gone[j] = true, true
+	u.defined, u.images = append(u.defined, j), append(u.images, image)
+}
+
+func variablesOf(m *expr.Model, roots ...expr.ID) []int {
+	var variables []int
+	for _, id := range m.Reachable(roots...) {
+		if m.Op(id) == expr.OpVar {
+			variables = append(variables, m.VarIndex(id))
+		}
+	}
+	return variables
+}
+
+func (u *substituter) apply() {
+	m := u.model
+	out := &expr.Model{Name: m.Name, Variables: m.Variables}
+	images := make(map[int]expr.ID, len(u.defined))
+	for k, image := range out.Import(&m.Graph, u.images, out.Var) {
+		images[u.defined[k]] = image
+	}
+	setBodies(out, m, out.Import(&m.Graph, bodies(m), func(j int) expr.ID {
+		if image, ok := images[j]; ok {
+			return image
+		}
+		return out.Var(j)
+	}))
+	step := substitution{variables: u.defined}
+	step.images = step.graph.Import(&m.Graph, u.images, step.graph.Var)
+	u.steps = append(u.steps, step)
+	for _, j := range u.defined {
+		u.fix(j, 0)
+	}
+	u.model = out
+}

@@ -1,0 +1,238 @@
+package relax
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/solvers/internal/convex"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
+)
+
+const (
+	// A cut, scaled to a largest coefficient near 1, must be violated by more than the LP's tolerance.
+	minViolation = 2e-9
+	// Where an estimator closes less than this share of a term's violation, branching has to.
+	minCutShare = 0.05
+	// A first tangent steeper than this would do the LP more harm than good.
+	steepestSeed = 1e6
+)
+
+// Miss is a term that a point violates in a way that no estimator over the box can mend.
+type Miss struct {
+	Term *lift.Term
+	// Amount is the violation, infinite where the term is undefined or has no estimator.
+	Amount float64
+	// Price is the rate at which the LP's objective grows with the term's estimators.
+	Price float64
+}
+
+// Seed adds a first few estimators for every side and surface.
+func (r *Relaxation) Seed() {
+	for k, side := range r.plan.Sides {
+		t := &r.problem.Terms[side.Term]
+		places := [][2]float64{{0, 0}, {1, 1}, {0.5, 0.5}}
+		if t.Binary != nil {
+			places = [][2]float64{{0.2, 0.3}, {0.8, 0.7}, {0.3, 0.8}, {0.7, 0.2}}
+		}
+		var seen [4]operator.Plane
+		for n, place := range places {
+			at := r.pointAt(t, place)
+			plane, ok := t.Estimate(r.LP.Box, at, side.Side)
+			if ok && !slices.Contains(seen[:n], plane) && (t.Binary != nil || math.Abs(plane.X) < steepestSeed) {
+				if c := r.estimator(k, at, plane); c != nil {
+					r.add(c)
+				}
+			}
+			seen[n] = plane
+		}
+	}
+	for j, box := range r.LP.Box {
+		r.X[j] = pointIn(box, 0.5)
+	}
+	r.separateSurfaces(r.X, -infinity)
+}
+
+func (r *Relaxation) pointAt(t *lift.Term, place [2]float64) (at [2]float64) {
+	for k, j := range t.Operands() {
+		at[k] = pointIn(r.LP.Box[j], place[k])
+	}
+	return at
+}
+
+// pointIn is the point at a share of the box's width. A very wide box counts as one around its point nearest to zero.
+func pointIn(box interval.Interval, share float64) float64 {
+	if !(box.Width() < 1e8) {
+		near := box.Clamp(0)
+		reach := 1 + math.Abs(near)
+		box = box.Intersect(interval.Interval{Lo: near - reach, Hi: near + reach})
+	}
+	return box.Clamp(box.Lo + share*box.Width())
+}
+
+// estimator turns a plane on side k of the plan, tight at the given point, into a cut.
+func (r *Relaxation) estimator(k int, at [2]float64, plane operator.Plane) *cut {
+	side := r.plan.Sides[k]
+	t := &r.problem.Terms[side.Term]
+	r.writePlane(t, side.Side, plane)
+	row, ok := r.writer.Row(r.LP.Box)
+	if r.Work++; !ok {
+		return nil
+	}
+	curvature, _ := t.Shape(r.LP.Box)
+	c := &cut{Row: row, side: int32(k), local: curvature&convex.Curvature(side.Side) == 0}
+	for n, j := range t.Operands() {
+		c.over[n], c.place[n] = r.LP.Box[j], 0.5
+		if width := c.over[n].Width(); width > 0 && width < infinity {
+			c.place[n] = (at[n] - c.over[n].Lo) / width
+		}
+	}
+	return c
+}
+
+func (r *Relaxation) writePlane(t *lift.Term, side operator.Side, plane operator.Plane) {
+	sign := -float64(side)
+	r.writer.Reset()
+	r.writer.Add(t.Result, -sign)
+	r.writer.Add(t.Args[0], sign*plane.X)
+	if t.Binary != nil {
+		r.writer.Add(t.Args[1], sign*plane.Y)
+	}
+	r.writer.AddConstant(interval.Point(sign * plane.Constant))
+}
+
+// Refresh redraws the estimators whose operands' box has shrunk. Each keeps its place in the basis.
+func (r *Relaxation) Refresh() {
+	for n := range r.cuts {
+		s := &r.cuts[n]
+		if !s.local {
+			continue
+		}
+		side := r.plan.Sides[s.side]
+		t := &r.problem.Terms[side.Term]
+		if !r.shrunk(t, s.over) {
+			continue
+		}
+		at := r.pointAt(t, s.place)
+		if plane, ok := t.Estimate(r.LP.Box, at, side.Side); ok {
+			if c := r.estimator(int(s.side), at, plane); c != nil {
+				s.cut, r.LP.Rows[r.fixed+n] = c, &c.Row
+			}
+		}
+	}
+}
+
+// shrunk reports whether new estimators would be tighter. Those over a binary stay exact as it is fixed.
+func (r *Relaxation) shrunk(t *lift.Term, over [2]interval.Interval) bool {
+	for k, j := range t.Operands() {
+		if r.LP.Box[j] != over[k] && (!r.problem.Integer[j] || over[k].Width() > 1) {
+			return true
+		}
+	}
+	return false
+}
+
+// Separate adds estimators and tangents that X violates by more than tolerance, and counts them.
+func (r *Relaxation) Separate(tolerance float64) int {
+	tolerance = max(tolerance, minViolation)
+	before := len(r.cuts)
+	for k, side := range r.plan.Sides {
+		if r.switches[k].usable(r.LP.Box) && r.separatePerspective(k, tolerance) {
+			continue
+		}
+		t := &r.problem.Terms[side.Term]
+		miss := r.missOf(t, side.Side)
+		if miss <= tolerance {
+			continue
+		}
+		at := [2]float64{r.X[t.Args[0]], r.X[t.Args[1]]}
+		plane, ok := t.Estimate(r.LP.Box, at, side.Side)
+		closes := r.closes(t, side.Side, plane)
+		if !ok || closes <= tolerance*max(1, math.Abs(plane.X), math.Abs(plane.Y)) || closes < minCutShare*miss && miss < infinity {
+			continue
+		}
+		if c := r.estimator(k, at, plane); c != nil && c.Violation(r.X) > tolerance/2 {
+			r.add(c)
+		}
+	}
+	r.separateSurfaces(r.X, tolerance)
+	r.Work += int64(len(r.plan.Sides)) / 20
+	return len(r.cuts) - before
+}
+
+// missOf is the amount by which X lies on the wrong side of a term.
+func (r *Relaxation) missOf(t *lift.Term, side operator.Side) float64 {
+	if miss := float64(side) * (r.X[t.Result] - t.Value(r.X)); !math.IsNaN(miss) {
+		return miss
+	}
+	return infinity
+}
+
+// closes is the amount by which X lies on the wrong side of an estimator.
+func (r *Relaxation) closes(t *lift.Term, side operator.Side, plane operator.Plane) float64 {
+	return float64(side) * (r.X[t.Result] - plane.X*r.X[t.Args[0]] - plane.Y*r.X[t.Args[1]] - plane.Constant)
+}
+
+func (r *Relaxation) separateSurfaces(x []float64, tolerance float64) {
+	for _, surface := range r.plan.Surfaces {
+		r.writer.Reset()
+		if !surface.Tangent(&r.writer, x) || r.writer.Violation(x) <= tolerance {
+			continue
+		}
+		if row, ok := r.writer.Row(r.LP.Box); ok && row.Violation(x) > tolerance {
+			r.add(&cut{Row: row, side: lift.None})
+		}
+	}
+	r.Work += int64(len(r.plan.Surfaces)) / 4
+}
+
+// Linearize adds the tangents at a point of the model, which must have all its columns. At a
+// local optimum they give the LP that optimum's bound at once (Duran and Grossmann 1986).
+func (r *Relaxation) Linearize(x []float64) {
+	for k, side := range r.plan.Sides {
+		t := &r.problem.Terms[side.Term]
+		at := [2]float64{x[t.Args[0]], x[t.Args[1]]}
+		curvature, _ := t.Shape(r.LP.Box)
+		if t.Unary == nil || curvature&convex.Curvature(side.Side) == 0 || !r.LP.Box[t.Args[0]].Contains(at[0]) {
+			continue
+		}
+		if plane, ok := t.Estimate(r.LP.Box, at, side.Side); ok {
+			if c := r.estimator(k, at, plane); c != nil {
+				r.add(c)
+			}
+		}
+	}
+	r.separateSurfaces(x, -infinity)
+}
+
+// Misses lists the terms at which X calls for spatial branching. The slice is valid until the next call.
+func (r *Relaxation) Misses() []Miss {
+	r.priceSides()
+	r.misses = r.misses[:0]
+	for k, side := range r.plan.Sides {
+		t := &r.problem.Terms[side.Term]
+		amount := r.missOf(t, side.Side)
+		tolerance := minViolation * max(1, 1e-3*math.Abs(r.X[t.Result]))
+		if amount <= tolerance {
+			continue
+		}
+		if plane, ok := t.Estimate(r.LP.Box, [2]float64{r.X[t.Args[0]], r.X[t.Args[1]]}, side.Side); ok {
+			amount -= max(0, r.closes(t, side.Side, plane))
+		}
+		if amount > tolerance {
+			r.misses = append(r.misses, Miss{t, amount, r.weights[k]})
+		}
+	}
+	return r.misses
+}
+
+func (r *Relaxation) priceSides() {
+	clear(r.weights)
+	duals := r.solution.Duals
+	for n, s := range r.cuts {
+		if i := r.fixed + n; s.side != lift.None && i < len(duals) && s.Index[0] == r.problem.Terms[r.plan.Sides[s.side].Term].Result {
+			r.weights[s.side] += math.Abs(duals[i] * s.Coef[0])
+		}
+	}
+}

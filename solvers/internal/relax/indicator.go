@@ -1,0 +1,73 @@
+package relax
+
+import (
+	"math"
+
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/solvers/internal/convex"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
+)
+
+// indicator is a binary that switches a term's operand off: at one of its values the operand is fixed.
+type indicator struct {
+	found    bool
+	binary   int32
+	offValue float64
+	off, on  interval.Interval // of the operand
+}
+
+func (i *indicator) usable(box []interval.Interval) bool { return i.found && !box[i.binary].IsPoint() }
+
+func findIndicators(p *lift.Problem, plan *convex.Plan, implications []lp.Implication) []indicator {
+	byColumn := map[int32]indicator{}
+	for _, implied := range implications {
+		for value, box := range implied.If {
+			if _, known := byColumn[implied.Column]; !known && box.Width() <= 1e-12*(1+box.Mag()) && box.IsBounded() {
+				byColumn[implied.Column] = indicator{true, implied.Switch, float64(value), box, implied.If[1-value]}
+			}
+		}
+	}
+	indicators := make([]indicator, len(plan.Sides))
+	for k, side := range plan.Sides {
+		if t := &p.Terms[side.Term]; t.Unary != nil {
+			indicators[k] = byColumn[t.Args[0]]
+		}
+	}
+	return indicators
+}
+
+// separatePerspective adds a perspective cut (Frangioni and Gentile 2006): an estimator for the
+// switched-on case, moved by a multiple of the binary so that it is exact when switched off.
+func (r *Relaxation) separatePerspective(k int, tolerance float64) bool {
+	const minShareOn = 1e-6
+	ind, side := &r.switches[k], r.plan.Sides[k]
+	t := &r.problem.Terms[side.Term]
+	on := ind.on.Intersect(r.LP.Box[t.Args[0]])
+	share := math.Abs(r.X[ind.binary] - ind.offValue)
+	if share < minShareOn || share > 1-minShareOn || on.IsEmpty() {
+		return false
+	}
+	at := on.Clamp(ind.off.Lo + (r.X[t.Args[0]]-ind.off.Lo)/share)
+	line, ok := t.Unary.Estimate(on, at, side.Side, t.Param)
+	room := t.Unary.Range(ind.off, t.Param).Sub(ind.off.Scale(line.Slope).Shift(line.Constant)).Scale(-float64(side.Side))
+	if !ok || room.IsEmpty() || !room.IsBounded() {
+		return false
+	}
+	r.writePlane(t, side.Side, operator.Plane{X: line.Slope, Constant: line.Constant})
+	if ind.offValue == 0 {
+		r.writer.AddConstant(interval.Point(room.Lo))
+		r.writer.Add(ind.binary, -room.Lo)
+	} else {
+		r.writer.Add(ind.binary, room.Lo)
+	}
+	if r.writer.Violation(r.X) <= tolerance {
+		return false
+	}
+	row, ok := r.writer.Row(r.LP.Box)
+	if ok = ok && row.Violation(r.X) > tolerance; ok {
+		r.add(&cut{Row: row, side: int32(k)})
+	}
+	return ok
+}

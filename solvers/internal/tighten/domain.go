@@ -1,0 +1,208 @@
+// Package tighten shrinks boxes by reasoning on constraints: propagation and probing.
+package tighten
+
+import (
+	"math"
+
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
+)
+
+const (
+	// IntegerTolerance is the distance within which a number counts as whole.
+	IntegerTolerance = 1e-6
+	// Bounds that cross by less than this, relative to their size, touch: rounded data can do that.
+	crossTolerance = 1e-9
+	// A deduced bound is kept if it takes this share off the width.
+	minShrink = 0.02
+)
+
+// Network is a lifted problem with, for each column, the constraints that it appears in.
+// Constraints are numbered rows first, then terms. A Network is read-only.
+type Network struct {
+	problem  *lift.Problem
+	watchers [][]int32
+}
+
+// NewNetwork indexes a problem.
+func NewNetwork(p *lift.Problem) *Network {
+	n := &Network{p, make([][]int32, len(p.Box))}
+	for i := range p.Rows {
+		for _, j := range p.Rows[i].Index {
+			n.watchers[j] = append(n.watchers[j], int32(i))
+		}
+	}
+	for k := range p.Terms {
+		t, constraint := &p.Terms[k], int32(len(p.Rows)+k)
+		n.watchers[t.Result] = append(n.watchers[t.Result], constraint)
+		for _, j := range t.Operands() {
+			n.watchers[j] = append(n.watchers[j], constraint)
+		}
+	}
+	return n
+}
+
+// Change gives a column an interval.
+type Change struct {
+	Column int32
+	Box    interval.Interval
+}
+
+// Domain is a box under propagation, with a trail to undo changes.
+type Domain struct {
+	*Network
+	// Box is for reading. It stays the same slice for the life of the Domain.
+	Box []interval.Interval
+	// Extra rows, such as the objective cutoff, are propagated whenever the others have settled.
+	Extra []*lp.Row
+	// Work grows by about one for each microsecond spent.
+	Work int64
+
+	trail  []Change // the intervals that were replaced
+	queue  []int32
+	head   int
+	queued []bool
+	seen   []bool
+	steps  int64
+	// unsettled says that the last propagation ran out of visits.
+	unsettled bool
+}
+
+// NewDomain returns a Domain with the problem's own box.
+func (n *Network) NewDomain() *Domain {
+	p := n.problem
+	d := &Domain{
+		Network: n, Box: make([]interval.Interval, len(p.Box)),
+		queued: make([]bool, len(p.Rows)+len(p.Terms)), seen: make([]bool, len(p.Box)),
+	}
+	copy(d.Box, p.Box)
+	return d
+}
+
+// Reset replaces the box by one that is already propagated, and forgets the trail.
+func (d *Domain) Reset(box []interval.Interval) {
+	copy(d.Box, box)
+	d.trail = d.trail[:0]
+	d.clearQueue()
+}
+
+// Replay applies changes that are already propagated, and reports whether the box is not empty.
+// They cannot be undone.
+func (d *Domain) Replay(changes []Change) bool {
+	for _, c := range changes {
+		box := &d.Box[c.Column]
+		var ok bool
+		if *box, ok = meet(*box, c.Box); !ok {
+			return false
+		}
+	}
+	return true
+}
+
+// Mark is a point of the trail to come back to.
+func (d *Domain) Mark() int { return len(d.trail) }
+
+// Undo restores the box of a mark.
+func (d *Domain) Undo(mark int) {
+	for k := len(d.trail) - 1; k >= mark; k-- {
+		d.Box[d.trail[k].Column] = d.trail[k].Box
+	}
+	d.trail = d.trail[:mark]
+	d.clearQueue()
+}
+
+// AppendChanges appends the present interval of each column that changed since a mark.
+func (d *Domain) AppendChanges(changes []Change, mark int) []Change {
+	first := len(changes)
+	for _, c := range d.trail[mark:] {
+		if !d.seen[c.Column] {
+			d.seen[c.Column] = true
+			changes = append(changes, Change{c.Column, d.Box[c.Column]})
+		}
+	}
+	for _, c := range changes[first:] {
+		d.seen[c.Column] = false
+	}
+	return changes
+}
+
+// Restrict confines a column to an interval, and reports whether any of it is left.
+func (d *Domain) Restrict(j int32, to interval.Interval) bool {
+	next, ok := d.narrowed(j, to)
+	if ok && next != d.Box[j] {
+		d.set(j, next)
+	}
+	return ok
+}
+
+// Deduce is Restrict for an implied interval, which it ignores if that gains little.
+func (d *Domain) Deduce(j int32, to interval.Interval) bool {
+	old := d.Box[j]
+	if to.Lo <= old.Lo && to.Hi >= old.Hi {
+		return true
+	}
+	next, ok := d.narrowed(j, to)
+	if ok && next != old && (d.problem.Integer[j] && old.Width() < 1/minShrink || gainsEnough(old, next)) {
+		d.set(j, next)
+	}
+	return ok
+}
+
+func (d *Domain) narrowed(j int32, to interval.Interval) (interval.Interval, bool) {
+	if d.problem.Integer[j] && !to.IsEmpty() {
+		to = interval.Interval{Lo: math.Ceil(to.Lo - IntegerTolerance), Hi: math.Floor(to.Hi + IntegerTolerance)}
+		next := d.Box[j].Intersect(to)
+		return next, !next.IsEmpty()
+	}
+	return meet(d.Box[j], to)
+}
+
+// meet intersects box with other. If they barely miss each other, it gives the nearest end of box.
+func meet(box, other interval.Interval) (interval.Interval, bool) {
+	if other.IsEmpty() || box.IsEmpty() {
+		return box, false
+	}
+	both := interval.Interval{Lo: max(box.Lo, other.Lo), Hi: min(box.Hi, other.Hi)}
+	if both.Lo <= both.Hi {
+		return both, true
+	}
+	nearest := box.Clamp(other.Lo)
+	return interval.Point(nearest), both.Lo-both.Hi <= crossTolerance*max(1, math.Abs(nearest))
+}
+
+func gainsEnough(old, next interval.Interval) bool {
+	if next.IsPoint() || old.Lo < 0 && next.Lo >= 0 || old.Hi > 0 && next.Hi <= 0 {
+		return true
+	}
+	gains := func(from, to float64) bool {
+		scale := min(old.Width(), max(1, math.Abs(to)))
+		if old.Width() < math.MaxFloat64 && scale < old.Width() {
+			scale = math.Sqrt(scale * old.Width())
+		}
+		return math.Abs(to-from) > minShrink*scale+1e-11*math.Abs(to)+1e-13
+	}
+	return next.Lo > old.Lo && gains(old.Lo, next.Lo) || next.Hi < old.Hi && gains(old.Hi, next.Hi)
+}
+
+func (d *Domain) set(j int32, to interval.Interval) {
+	d.trail = append(d.trail, Change{j, d.Box[j]})
+	d.Box[j] = to
+	for _, c := range d.watchers[j] {
+		d.enqueue(c)
+	}
+}
+
+func (d *Domain) enqueue(constraint int32) {
+	if !d.queued[constraint] {
+		d.queued[constraint] = true
+		d.queue = append(d.queue, constraint)
+	}
+}
+
+func (d *Domain) clearQueue() {
+	for _, c := range d.queue[d.head:] {
+		d.queued[c] = false
+	}
+	d.queue, d.head = d.queue[:0], 0
+}

@@ -1,0 +1,78 @@
+package tighten
+
+import (
+	"context"
+
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
+)
+
+// Each binary keeps its nearest implications only: propagation finds them first.
+const maxImplications = 200
+
+// Probe tries both values of each binary variable, until the work is spent. It keeps what holds
+// either way, returns what holds for one value, and reports whether the box may be feasible.
+func (d *Domain) Probe(ctx context.Context, work int64) ([]lp.Implication, bool) {
+	p := prober{Domain: d, slot: make([]int32, len(d.Box))}
+	limit := d.Work + work
+	for j := range int32(d.problem.Variables) {
+		if d.Work > limit || ctx.Err() != nil {
+			break
+		}
+		if d.problem.Integer[j] && d.Box[j] == (interval.Interval{Lo: 0, Hi: 1}) && !p.probe(j) {
+			return nil, false
+		}
+	}
+	return p.implications, true
+}
+
+type prober struct {
+	*Domain
+	implications []lp.Implication
+	found        []lp.Implication
+	changes      []Change
+	slot         []int32 // by column: its place in found, plus one
+}
+
+func (p *prober) probe(binary int32) bool {
+	p.found = p.found[:0]
+	feasible := [2]bool{p.try(binary, 0), p.try(binary, 1)}
+	for _, found := range p.found {
+		p.slot[found.Column] = 0
+	}
+	if !feasible[0] || !feasible[1] {
+		value := 0.0
+		if feasible[1] {
+			value = 1
+		}
+		return p.Restrict(binary, interval.Point(value)) && p.Propagate()
+	}
+	for k, found := range p.found {
+		if !p.Deduce(found.Column, found.If[0].Hull(found.If[1])) {
+			return false
+		}
+		if k < maxImplications && !p.Box[found.Column].IsPoint() {
+			p.implications = append(p.implications, found)
+		}
+	}
+	return p.Propagate()
+}
+
+func (p *prober) try(binary int32, value int) bool {
+	mark := p.Mark()
+	feasible := p.Restrict(binary, interval.Point(float64(value))) && p.Propagate()
+	p.changes = p.AppendChanges(p.changes[:0], mark)
+	p.Undo(mark)
+	for _, c := range p.changes {
+		if !feasible || c.Column == binary {
+			continue
+		}
+		if p.slot[c.Column] == 0 {
+			box := p.Box[c.Column]
+			p.found = append(p.found, lp.Implication{Switch: binary, Column: c.Column, If: [2]interval.Interval{box, box}})
+			p.slot[c.Column] = int32(len(p.found))
+		}
+		p.found[p.slot[c.Column]-1].If[value] = c.Box
+	}
+	return feasible
+}

@@ -1,0 +1,180 @@
+package tree
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime/metrics"
+	"sync"
+	"time"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers"
+)
+
+const reportInterval = 200 * time.Millisecond
+
+// Monitor keeps a method's incumbent and bound, watches its limits, reports its progress and
+// makes its result. All values are those of the model as a minimisation. It is safe for concurrent use.
+type Monitor struct {
+	options solvers.Options
+	sense   float64
+	started time.Time
+
+	mutex            sync.Mutex
+	checker          *expr.Checker
+	x                []float64
+	objective, bound float64
+	nodes, open      int64
+	reported         time.Time
+	outOfMemory      bool
+}
+
+// Start begins to monitor a solve. The context it returns ends at the time limit; call cancel when done.
+func Start(ctx context.Context, model *expr.Model, options solvers.Options) (_ *Monitor, _ context.Context, cancel context.CancelFunc) {
+	m := &Monitor{
+		options: options, sense: model.Sense(), started: time.Now(), checker: expr.NewChecker(model),
+		objective: math.Inf(1), bound: math.Inf(-1),
+	}
+	if options.TimeLimit > 0 {
+		ctx, cancel = context.WithTimeout(ctx, options.TimeLimit)
+	} else {
+		ctx, cancel = context.WithCancel(ctx)
+	}
+	return m, ctx, cancel
+}
+
+// Offer makes x the incumbent if it passes the model and is better. Source names the step that found it.
+func (m *Monitor) Offer(x []float64, source string) bool {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	value, feasible := m.checker.Feasible(x, m.options.FeasibilityTolerance)
+	if !feasible || m.sense*value >= m.objective {
+		return false
+	}
+	m.x, m.objective = append([]float64{}, x...), m.sense*value // not nil, even without variables
+	m.report(source)
+	return true
+}
+
+// Incumbent is the best point, which the caller must not change, and its value. Without one they are nil and +Inf.
+func (m *Monitor) Incumbent() ([]float64, float64) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	return m.x, m.objective
+}
+
+// Cutoff is the value from which on a point would not be better by more than the gap tolerance.
+// A method that discards such points must not report a bound above it.
+func (m *Monitor) Cutoff() float64 {
+	_, objective := m.Incumbent()
+	return Cutoff(objective, m.options.RelativeGap, m.options.AbsoluteGap)
+}
+
+// Cutoff is just within the gap tolerances below an incumbent's value.
+func Cutoff(objective, relativeGap, absoluteGap float64) float64 {
+	if math.IsInf(objective, 0) {
+		return objective
+	}
+	return objective - 0.99*max(absoluteGap, min(relativeGap, 1)*math.Abs(objective))
+}
+
+// Advance records a proven bound, if it is better, and the counts of nodes. It gives the reason
+// to stop, if a limit is reached.
+func (m *Monitor) Advance(ctx context.Context, bound float64, nodes, open int64) solvers.Stop {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.bound, m.nodes, m.open = max(m.bound, bound), nodes, open
+	if time.Since(m.reported) >= reportInterval {
+		m.report("")
+		m.outOfMemory = m.options.MemoryLimit > 0 && liveMegabytes() > 0.7*float64(m.options.MemoryLimit)
+	}
+	switch {
+	case m.outOfMemory:
+		return solvers.MemoryLimit
+	case m.options.NodeLimit > 0 && nodes >= m.options.NodeLimit:
+		return solvers.NodeLimit
+	}
+	return StopOf(ctx)
+}
+
+// Retract forgets the bound, for a method that starts again on a wider model.
+func (m *Monitor) Retract() {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.bound = math.Inf(-1)
+}
+
+// StopOf is the reason for which a context has ended, or "".
+func StopOf(ctx context.Context) solvers.Stop {
+	switch err := ctx.Err(); {
+	case err == nil:
+		return ""
+	case errors.Is(err, context.DeadlineExceeded):
+		return solvers.TimeLimit
+	}
+	return solvers.Interrupted
+}
+
+// liveMegabytes is what the last garbage collection kept. The collector needs room beyond it.
+func liveMegabytes() float64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(sample)
+	return float64(sample[0].Value.Uint64()) / (1 << 20)
+}
+
+// Closed reports whether the bound has met the incumbent, or has shown that there is none.
+func (m *Monitor) Closed() bool {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	return m.closed()
+}
+
+func (m *Monitor) closed() bool {
+	return m.bound >= m.objective || m.options.Closed(m.objective, m.bound)
+}
+
+// Logf passes a remark on to the user.
+func (m *Monitor) Logf(format string, args ...any) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	if m.options.Log != nil {
+		m.options.Log(fmt.Sprintf(format, args...))
+	}
+}
+
+func (m *Monitor) report(source string) {
+	m.reported = time.Now()
+	if m.options.Progress == nil {
+		return
+	}
+	progress := solvers.Progress{
+		Elapsed: m.reported.Sub(m.started), Nodes: m.nodes, Open: m.open,
+		Objective: m.sense * m.objective, Bound: m.sense * min(m.bound, m.objective), Source: source,
+	}
+	if source != "" {
+		progress.X = m.x
+	}
+	m.options.Progress(progress)
+}
+
+// Result is the outcome so far. A bound of +Inf without a point proves infeasibility. If the gap
+// is open, stop says why; "" stands for solvers.Exhausted.
+func (m *Monitor) Result(stop solvers.Stop) solvers.Result {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	result := solvers.Result{
+		Status: solvers.Optimal, X: m.x, Nodes: m.nodes, Stats: map[string]any{},
+		Objective: m.sense * m.objective, Bound: m.sense * min(m.bound, m.objective),
+	}
+	switch {
+	case !m.closed() && stop == "":
+		result.Status, result.Stop = solvers.Limit, solvers.Exhausted
+	case !m.closed():
+		result.Status, result.Stop = solvers.Limit, stop
+	case math.IsInf(m.objective, 1):
+		result.Status = solvers.Infeasible
+	}
+	return result
+}
