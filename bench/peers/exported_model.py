@@ -43,23 +43,24 @@ class ExportedModel:
 
         def add(row: int, term: object) -> None:
             if row >= -1:
-                rows[row] = rows[row] + term
+                rows[row] = functions["sum"](rows[row], term)
 
+        times = functions["times"]
         for objective in self.objectives:
             add(-1, float(objective.get("constant", 0)))
             for coef in objective:
-                add(-1, float(coef.text or "") * x[int(coef.attrib["idx"])])
+                add(-1, times(float(coef.text or ""), x[int(coef.attrib["idx"])]))
         starts, columns, values = (
             [float(el.text or "") for el in self.all(f"linearConstraintCoefficients/{name}/el")]
             for name in ("start", "colIdx", "value")
         )
         for row in range(len(starts) - 1):
             for k in range(int(starts[row]), int(starts[row + 1])):
-                add(row, values[k] * x[int(columns[k])])
+                add(row, times(values[k], x[int(columns[k])]))
         for q in self.all("quadraticCoefficients/qTerm"):
             one, two = int(q.attrib["idxOne"]), int(q.attrib["idxTwo"])
-            product = functions["square"](x[one]) if one == two else x[one] * x[two]
-            add(int(q.attrib["idx"]), float(q.attrib["coef"]) * product)
+            product = functions["square"](x[one]) if one == two else times(x[one], x[two])
+            add(int(q.attrib["idx"]), times(float(q.attrib["coef"]), product))
         for tree in self.all("nonlinearExpressions/nl"):
             add(int(tree.attrib["idx"]), evaluate(tree[0], x, functions))
         return rows[-1], rows[:-1]

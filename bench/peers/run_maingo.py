@@ -3,6 +3,7 @@
 import csv
 import math
 import operator
+from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
@@ -16,6 +17,15 @@ KINDS = {"C": maingopy.VT_CONTINUOUS, "B": maingopy.VT_BINARY, "I": maingopy.VT_
 INFINITY = 1e19  # what its LP solvers take as no bound
 
 
+def as_expression(value: FFVar | float) -> FFVar:
+    """maingopy's operators round a plain number to single precision, which changes the model. An FFVar keeps it."""
+    return FFVar(value) if isinstance(value, float) else value
+
+
+def exactly(function: Callable[..., FFVar]) -> Callable[..., FFVar]:
+    return lambda *operands: function(*map(as_expression, operands))
+
+
 def power(base: FFVar | float, exponent: FFVar | float) -> FFVar:
     """Only a whole exponent of type int allows a negative base."""
     return maingopy.pow(base, int(exponent) if isinstance(exponent, float) and exponent.is_integer() else exponent)
@@ -26,24 +36,20 @@ def signed_power(base: FFVar, exponent: float) -> FFVar:
 
 
 FUNCTIONS: Functions = {
-    "sum": lambda first, *rest: sum(rest, first),
+    "sum": exactly(lambda first, *rest: sum(rest, first)),
     "negate": operator.neg,
-    "times": operator.mul,
-    "divide": operator.truediv,
+    "times": exactly(operator.mul),
+    "divide": exactly(operator.truediv),
     "power": power,
     "signpower": signed_power,
     "square": maingopy.sqr,
     "abs": maingopy.fabs,
     "ln": maingopy.log,
-    "log10": lambda x: maingopy.log(x) / math.log(10),
-    **{name: getattr(maingopy, name) for name in ("sqrt", "exp", "erf", "min", "max")},
+    "log10": lambda x: maingopy.log(x) / FFVar(math.log(10)),
+    **{name: exactly(getattr(maingopy, name)) for name in ("sqrt", "exp", "erf", "min", "max")},
     **{name + suffix: getattr(maingopy, name + suffix) for name in ("sin", "cos", "tan") for suffix in ("", "h")},
     **{"arc" + name: getattr(maingopy, "a" + name) for name in ("sin", "cos", "tan")},
 }
-
-
-def as_expression(value: FFVar | float) -> FFVar:
-    return FFVar(value) if isinstance(value, float) else value
 
 
 class Problem(maingopy.MAiNGOmodel):
@@ -64,14 +70,14 @@ class Problem(maingopy.MAiNGOmodel):
         equalities, inequalities = [], []
         for body, (lower, upper) in zip(map(as_expression, bodies), self.model.sides, strict=True):
             if lower == upper:
-                equalities.append(body - upper)
+                equalities.append(body - FFVar(upper))
                 continue
             if upper < math.inf:
-                inequalities.append(body - upper)
+                inequalities.append(body - FFVar(upper))
             if lower > -math.inf:
-                inequalities.append(lower - body)
+                inequalities.append(FFVar(lower) - body)
         result = maingopy.EvaluationContainer()
-        result.objective = as_expression(self.model.sense * objective)
+        result.objective = as_expression(objective if self.model.sense > 0 else -objective)
         result.eq, result.ineq = equalities, inequalities
         return result
 

@@ -46,9 +46,9 @@ def variable_count(model: Path) -> int:
 
 def best_point(scip: pyscipopt.Model, count: int) -> list[float]:
     """SCIP lists variables by type, but numbers them as they were read, before those that it adds."""
-    if scip.getNSols() == 0:
+    solution = scip.getBestSol() if scip.getNSols() else None
+    if solution is None:
         return []
-    solution = scip.getBestSol()
     return [solution[variable] for variable in sorted(scip.getVars(), key=lambda v: v.getIndex())[:count]]
 
 

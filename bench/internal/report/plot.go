@@ -148,7 +148,7 @@ func scatter(c *compare.Comparison, a, b int) *plot.Plot {
 			style.Color = lineStyle(b).Color
 		}
 		if in.Runs[a].Verdict != result.Solved || in.Runs[b].Verdict != result.Solved {
-			style.Shape, style.Radius = draw.CrossGlyph{}, vg.Points(3.5)
+			style.Shape, style.Radius = draw.PyramidGlyph{}, vg.Points(3.2)
 		}
 		p.Add(&plotter.Scatter{XYs: plotter.XYs{point}, GlyphStyle: style})
 	}

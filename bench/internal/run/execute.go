@@ -86,7 +86,7 @@ func (a attempt) fill(ctx context.Context, r *result.Record) error {
 func (a attempt) enter(answer answer, call call, r *result.Record) {
 	r.Status, r.Bound, r.Nodes, r.Incumbents = answer.status, answer.bound, answer.nodes, answer.incumbents
 	if call.startUp > 0 {
-		r.Seconds = min(r.Seconds, max(answer.seconds, 0))
+		r.Seconds = min(r.Seconds, math.Round(max(answer.seconds, 0)*1e6)/1e6)
 	}
 	if answer.point != nil || len(a.model.Variables) == 0 && answer.status == result.Optimal {
 		judge.Point(&r.Claim, a.model, answer.point)
