@@ -218,7 +218,7 @@ func TestProcessEndsWithItsBestPoint(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			stub := newStub(t)
-			process := exec.CommandContext(t.Context(), os.Args[0], stub, "-AMPL", "duals=0", c.options)
+			process := exec.CommandContext(t.Context(), os.Args[0], stub, "-AMPL", "method=fake", c.options)
 			log, err := process.StdoutPipe()
 			if err = errors.Join(err, process.Start()); err != nil {
 				t.Fatal(err)

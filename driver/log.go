@@ -64,7 +64,7 @@ func (l *logger) model(m *expr.Model, method string) {
 	} else if m.Objectives[0].Maximize {
 		goal = "maximize"
 	}
-	fmt.Fprintf(l.w, "%s: %s, %s (%d integer), %s; method %s\n",
+	fmt.Fprintf(l.w, "model %s: %s, %s (%d integer), %s; method %s\n",
 		m.Name, goal, count(len(m.Variables), "variable"), integers, count(len(m.Constraints), "constraint"), method)
 }
 
@@ -73,7 +73,7 @@ func (l *logger) remark(line string) { fmt.Fprintln(l.w, line) }
 func (l *logger) progress(p solvers.Progress) { l.progressAt(time.Since(l.start), p) }
 
 const (
-	rowFormat     = "%8s %10s %9s %16s %16s %9s  %s"
+	rowFormat     = "%10s %10s %9s %16s %16s %9s  %s"
 	rowsPerHeader = 30
 )
 
@@ -100,7 +100,8 @@ func (l *logger) state(now time.Duration, p solvers.Progress) {
 		l.row("time", "nodes", "open", "incumbent", "bound", "gap", "found by")
 	}
 	_, gap := solvers.Gap(p.Objective, p.Bound)
-	l.row(fmt.Sprintf("%.1fs", now.Seconds()), fmt.Sprint(p.Nodes), fmt.Sprint(p.Open),
+	// Pyomo's client takes a line that starts with a digit for an iteration of Ipopt, and fails on it.
+	l.row(fmt.Sprintf("[%.1fs]", now.Seconds()), fmt.Sprint(p.Nodes), fmt.Sprint(p.Open),
 		number(p.Objective, 9), number(p.Bound, 9), percent(gap), l.unshown)
 	l.rows, l.lastRow, l.unshown, l.skipped = l.rows+1, now, "", nil
 }

@@ -16,9 +16,9 @@ func TestProgressTable(t *testing.T) {
 	l.progressAt(200*time.Millisecond, solvers.Progress{Nodes: 12, Open: 3, Objective: 8, Bound: 6})
 	l.progressAt(900*time.Millisecond, solvers.Progress{Nodes: 99, Open: 3, Objective: 8, Bound: 7})
 	const want = `
-    time      nodes      open        incumbent            bound       gap  found by
-    0.0s          0         0                -                -         -
-    0.2s         12         3                8                6   25.000%  diving
+      time      nodes      open        incumbent            bound       gap  found by
+    [0.0s]          0         0                -                -         -
+    [0.2s]         12         3                8                6   25.000%  diving
 `
 	if out.String() != want {
 		t.Errorf("got%swant%s", out.String(), want)
