@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"time"
 
@@ -77,6 +78,9 @@ func Run(ctx context.Context, o RunOptions) error {
 	jobs, notes, err := run.Plan(instances, configs, o.settings(), done)
 	if err != nil {
 		return fmt.Errorf("%s: %w", o.Output, err)
+	}
+	if k := slices.IndexFunc(instances, func(in run.Instance) bool { return in.Reference == nil }); k >= 0 {
+		notes = append(notes, fmt.Sprintf("not every instance has a reference value, such as %q; --solu names a file of them", instances[k].Name))
 	}
 	for _, note := range notes {
 		fmt.Fprintln(o.Progress, "warning:", note)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -48,12 +47,12 @@ func (c *Catalog) Select(where string) ([]Instance, error) {
 type condition struct{ column, operator, value string }
 
 var (
-	conditionSyntax = regexp.MustCompile(`^([^<>=!~]+)(<=|>=|!=|!~|==|[<>=~])\s*(.*)$`)
-	isoDate         = regexp.MustCompile(`^\d{4}-\d\d-\d\d`)
+	conditionSyntax = lazyPattern(`^([^<>=!~]+)(<=|>=|!=|!~|==|[<>=~])\s*(.*)$`)
+	isoDate         = lazyPattern(`^\d{4}-\d\d-\d\d`)
 )
 
 func (c *Catalog) parseCondition(text string) (condition, error) {
-	m := conditionSyntax.FindStringSubmatch(text)
+	m := conditionSyntax().FindStringSubmatch(text)
 	if m == nil {
 		return condition{}, errors.New("expected COLUMN=VALUE, or one of != < <= > >= ~ !~ in the place of =")
 	}
@@ -61,7 +60,7 @@ func (c *Catalog) parseCondition(text string) (condition, error) {
 	if !slices.Contains(c.Columns(), cond.column) {
 		return cond, fmt.Errorf("no column %q; there are %s", cond.column, strings.Join(c.Columns(), ", "))
 	}
-	if _, isNumber := number(cond.value); cond.orders() && !isNumber && !isoDate.MatchString(cond.value) {
+	if _, isNumber := number(cond.value); cond.orders() && !isNumber && !isoDate().MatchString(cond.value) {
 		return cond, fmt.Errorf("%s needs a number, or a date like 2020-12-31", cond.operator)
 	}
 	return cond, nil
@@ -106,8 +105,8 @@ func (c condition) inOrder(cell string) (bool, error) {
 		return false, nil
 	case haveNumber && wantNumber:
 		order = cmp.Compare(have, want)
-	case !wantNumber && isoDate.MatchString(cell):
-		order = cmp.Compare(isoDate.FindString(cell), isoDate.FindString(c.value))
+	case !wantNumber && isoDate().MatchString(cell):
+		order = cmp.Compare(isoDate().FindString(cell), isoDate().FindString(c.value))
 	default:
 		return false, fmt.Errorf("cannot order %q and %q: both must be numbers, or dates like 2020-12-31", cell, c.value)
 	}

@@ -2,13 +2,12 @@ package minlplib
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 )
 
 var (
-	nameHeading = regexp.MustCompile(`(?i)^(name|instance)s?$`)
-	modelSuffix = regexp.MustCompile(`(?i)\.(nl|osil)(\.gz)?$`)
+	nameHeading = lazyPattern(`(?i)^(name|instance)s?$`)
+	modelSuffix = lazyPattern(`(?i)\.(nl|osil)(\.gz)?$`)
 )
 
 // ReadNames reads a list of instance names, separated by line ends, blanks, commas or semicolons.
@@ -26,7 +25,7 @@ func ReadNames(path string) ([]string, error) {
 		}
 		for _, w := range words(line) {
 			name, _ := InstanceName(w)
-			if !seen[name] && (len(names) > 0 || !nameHeading.MatchString(name)) {
+			if !seen[name] && (len(names) > 0 || !nameHeading().MatchString(name)) {
 				seen[name] = true
 				names = append(names, name)
 			}
@@ -40,6 +39,6 @@ func ReadNames(path string) ([]string, error) {
 
 // InstanceName strips .nl or .osil, and .gz after it, from a file name, and reports whether it had one.
 func InstanceName(file string) (name string, isModel bool) {
-	name = modelSuffix.ReplaceAllString(file, "")
+	name = modelSuffix().ReplaceAllString(file, "")
 	return name, name != file
 }

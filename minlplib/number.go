@@ -2,15 +2,14 @@ package minlplib
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 )
 
 // A spreadsheet writes 1234.5 as "1234,5", "1,234.5" or "1.234,5", by its locale. Most numbers
 // show which; "1,234" does not, and is read like the others in its file.
 var (
-	pointNumber = regexp.MustCompile(`^[-+]?(\d*|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?([eEdD][-+]?\d+)?$`)
-	commaNumber = regexp.MustCompile(`^[-+]?(\d*|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?([eEdD][-+]?\d+)?$`)
+	pointNumber = lazyPattern(`^[-+]?(\d*|[1-9]\d{0,2}((,\d{3})+|([ ']\d{3})+))(\.\d*)?([eEdD][-+]?\d+)?$`)
+	commaNumber = lazyPattern(`^[-+]?(\d*|[1-9]\d{0,2}((\.\d{3})+|([ ']\d{3})+))(,\d*)?([eEdD][-+]?\d+)?$`)
 
 	typography = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2019", "'")
 	fromPoint  = strings.NewReplacer(",", "", " ", "", "'", "", "d", "e", "D", "e")
@@ -26,7 +25,7 @@ func readings(text string) decimalMarks {
 	if mantissa := strings.TrimLeft(text, "+-.,"); mantissa == "" || mantissa[0] < '0' || mantissa[0] > '9' {
 		return decimalMarks{}
 	}
-	return decimalMarks{pointNumber.MatchString(text), commaNumber.MatchString(text)}
+	return decimalMarks{pointNumber().MatchString(text), commaNumber().MatchString(text)}
 }
 
 func (m *decimalMarks) observe(text string) {
@@ -45,10 +44,10 @@ func (m decimalMarks) normalize(text string) (string, error) {
 	}
 	r := readings(text)
 	if r.point && r.comma {
-		if strings.Contains(text, ",") && m.point == m.comma {
-			return "", fmt.Errorf("the comma in %q may mark decimals or thousands: save the file with decimal points", text)
+		if strings.Contains(text, ",") && m.point == m.comma || strings.Contains(text, ".") && m.point && m.comma {
+			return "", fmt.Errorf("%q may have decimals or thousands: save the file with decimal points only", text)
 		}
-		r.point = m.point || !m.comma
+		r.point = !m.comma
 	}
 	switch {
 	case r.point:

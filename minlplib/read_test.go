@@ -93,6 +93,7 @@ func TestCatalogAsSpreadsheetsSaveIt(t *testing.T) {
 	forms["german"] = "sep=;\nInstanzen\n\n" +
 		strings.NewReplacer("128893.741", "128.893,741", "0.5", "0,5", "1500", "1.500", "False", "FALSCH", "\n", ";;\n").Replace(sampleCatalog) + ";;;\n"
 	forms["english"] = strings.NewReplacer("r; S", "r; S", ";", ",", "name", " Name ", "1500", `"1,500"`, "False", "FALSE").Replace(sampleCatalog)
+	forms["french"] = strings.NewReplacer("128893.741", "128\u00a0893,741", "1500", "1\u00a0500", "False", "FAUX").Replace(sampleCatalog)
 	forms["tabs"] = strings.NewReplacer("r; S", "r; S", ";", "\t").Replace(sampleCatalog)
 	for form, text := range forms {
 		c := must(ReadCatalog(write(t, "c.csv", text)))
@@ -136,7 +137,9 @@ func TestBadFilesNameTheirPlace(t *testing.T) {
 	for _, c := range []struct{ file, text, want string }{
 		{"r.solu", "=opt= a 1\n=opt= b\n", "r.solu:2: b: =opt= needs a number"},
 		{"r.solu", "=opt= a 1\n=opt= a 2\n", "r.solu:2: a: two optima"},
-		{"r.solu", "=opt= a 1,234\n", "r.solu:1: a: the comma"},
+		{"r.solu", "=opt= a 1,234\n", `r.solu:1: a: "1,234" may have decimals or thousands`},
+		{"r.solu", "=opt= a 1,5\n=opt= b 0.5\n=opt= c 1.234\n", `r.solu:3: c: "1.234" may have`},
+		{"r.solu", "\n", "holds no reference"},
 		{"r.solu", "=top= a 1\n", "unknown tag"},
 		{"r.solu", "<html>\n", "r.solu:1: expected a line"},
 		{"c.csv", "title\nname;n\na;1;2\n", "c.csv:3: 3 cells under 2 headings"},

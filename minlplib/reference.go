@@ -3,7 +3,6 @@ package minlplib
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 )
@@ -21,7 +20,7 @@ type Reference struct {
 }
 
 // soluLine is "=tag= name value", also as the cells of a spreadsheet. A value may hold a decimal comma.
-var soluLine = regexp.MustCompile(`^["']*=(\w+)="?[\s\p{Z},;]*("[^"]+"|[^\s\p{Z},;"]+)([^#]*)`)
+var soluLine = lazyPattern(`^["']*=(\w+)="?[\s\p{Z},;]*("[^"]+"|[^\s\p{Z},;"]+)([^#]*)`)
 
 const cellPadding = " \t\n\u00a0,;\""
 
@@ -42,13 +41,16 @@ func ReadReferences(path string) (map[string]Reference, error) {
 		if rest := strings.Trim(line, cellPadding); rest == "" || rest[0] == '#' || rest[0] == '*' || isSeparatorHint(rest) {
 			continue
 		}
-		m := soluLine.FindStringSubmatch(strings.TrimSpace(line))
+		m := soluLine().FindStringSubmatch(strings.TrimSpace(line))
 		if m == nil {
 			return nil, fmt.Errorf("%s:%d: expected a line like \"=opt= NAME VALUE\", found %.40q", path, i+1, line)
 		}
 		e := entry{i + 1, strings.ToLower(m[1]), strings.Trim(m[2], `"`), strings.Trim(m[3], cellPadding)}
 		marks.observe(e.value)
 		entries = append(entries, e)
+	}
+	if len(entries) == 0 {
+		return nil, fmt.Errorf("%s holds no reference value", path)
 	}
 	references := map[string]Reference{}
 	for _, e := range entries {

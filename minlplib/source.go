@@ -11,7 +11,6 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -176,8 +175,8 @@ func (d *download) Close() error {
 }
 
 var (
-	nlStart = regexp.MustCompile(`^[gbhz]\d*\s`)
-	osilEnd = regexp.MustCompile(`</(\w+:)?osil\s*>`)
+	nlStart = lazyPattern(`^[gbhz]\d*\s`)
+	osilEnd = lazyPattern(`</(\w+:)?osil\s*>`)
 )
 
 // looksLikeModel refuses the login page of a proxy, and an OSiL file that ends too early.
@@ -192,10 +191,10 @@ func looksLikeModel(path string) error {
 		return err
 	}
 	edge := make([]byte, min(info.Size(), 4096))
-	if _, err := file.ReadAt(edge, 0); err != nil || nlStart.Match(edge) {
+	if _, err := file.ReadAt(edge, 0); err != nil || nlStart().Match(edge) {
 		return err
 	}
-	if _, err := file.ReadAt(edge, info.Size()-int64(len(edge))); err != nil || osilEnd.Match(edge) {
+	if _, err := file.ReadAt(edge, info.Size()-int64(len(edge))); err != nil || osilEnd().Match(edge) {
 		return err
 	}
 	return fmt.Errorf("%s is not a whole .nl or OSiL model", path)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/sunder-solver/sunder/internal/textio"
 )
@@ -21,12 +22,17 @@ func readText(path string) (string, error) {
 	return strings.ReplaceAll(strings.TrimSuffix(text, "\x1a"), "\ufeff", ""), nil
 }
 
-var word = regexp.MustCompile(`"[^"]*"|#.*|[^\s\p{Z},;"]+`)
+// lazyPattern compiles on first use, so that importing the package costs a program no time.
+func lazyPattern(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
+}
+
+var word = lazyPattern(`"[^"]*"|#.*|[^\s\p{Z},;"]+`)
 
 // words splits a line at blanks, commas and semicolons outside quotes, up to a # comment.
 func words(line string) []string {
 	var found []string
-	for _, w := range word.FindAllString(line, -1) {
+	for _, w := range word().FindAllString(line, -1) {
 		if w[0] == '#' {
 			break
 		}
