@@ -91,6 +91,16 @@ const (
 )
 
 func (s *Solver) examine(n *node, outcome relax.Outcome, pass int, mayRepeat bool) (candidate, verdict) {
+	if Tune("log", 0) > 0 {
+		if outcome == relax.Unknown && Tune("log", 0) > 1 {
+			s.relaxation.Dump()
+		}
+		println("node", s.nodes, "depth", n.depth, "pass", pass, "outcome", outcome, "bound", n.bound, "value", s.relaxation.Value(), "rows", len(s.relaxation.LP.Rows), "opt", s.relaxation.Optimal(), "its", s.relaxation.Stats.Iterations)
+	}
+	if n.bound == -infinity && s.value < infinity && s.findRay() {
+		s.unbounded = true
+		return candidate{}, closed
+	}
 	if outcome == relax.Unknown {
 		return s.chooseBlindly()
 	}
@@ -100,7 +110,7 @@ func (s *Solver) examine(n *node, outcome relax.Outcome, pass int, mayRepeat boo
 		return candidate{}, closed
 	}
 	if pass == 0 || s.brancher.integral() {
-		if s.findPoints(n); n.bound >= s.cutoff || s.unbounded {
+		if s.findPoints(n); n.bound >= s.cutoff {
 			return candidate{}, closed
 		}
 	}
@@ -132,7 +142,9 @@ var (
 // boundNode solves the relaxation, adds the estimators that its solution violates, and solves again.
 func (s *Solver) boundNode(n *node, limit rounds) relax.Outcome {
 	r := s.relaxation
-	r.Refresh()
+	if r.Refresh(); n.bound == -infinity && n.depth > 0 {
+		r.SeedUnbounded()
+	}
 	first := -infinity
 	for round, stalls := 0, 0; ; round++ {
 		before := n.bound

@@ -17,9 +17,6 @@ func (s *Solver) findPoints(n *node) {
 	if q := &s.query; n.bound < s.cutoff && !q.Light && !q.DropObjective && q.Cost == nil && q.Rows == nil {
 		s.primal.SearchNeighbourhood(s.x, s.rootBox, s.solveSubproblem)
 	}
-	if n.bound == -infinity && s.value < infinity {
-		s.unbounded = s.findRay()
-	}
 }
 
 // solveSubproblem searches a restriction of the presolved model for a while, offers what it finds, and gives the work spent.

@@ -11,9 +11,10 @@ import (
 
 // findRay reports whether it can prove that the objective falls without end along some ray from the incumbent.
 func (s *Solver) findRay() bool {
-	if s.nodes > 64 && s.nodes&(s.nodes-1) != 0 {
-		return false // ever more seldom
+	if s.nodes < s.nextRay {
+		return false
 	}
+	s.nextRay = s.nodes + s.nodes/8 // ever more seldom
 	n := s.problem.Variables
 	towardLP := make([]float64, n)
 	var longest float64

@@ -47,6 +47,7 @@ type search struct {
 	// bound is the best proven so far; abandoned is the least bound of a node too small to split.
 	bound, rootBound, abandoned float64
 	nodes, workBefore           int64
+	nextRay                     int64 // the node from which on a ray is looked for again
 	iterationsBefore            int64
 	rootEmpty, unbounded        bool
 	stop                        solvers.Stop

@@ -41,7 +41,7 @@ func removeConditionals(m *expr.Model) *expr.Model {
 
 // guard is an expression that equals branch where chosen is 1, and is defined where it is 0.
 func (c conditionals) guard(branch, chosen expr.ID) expr.ID {
-	if c.facts.Total(branch) {
+	if c.isSafe(branch) {
 		return branch
 	}
 	m := c.out
@@ -53,7 +53,7 @@ func (c conditionals) guard(branch, chosen expr.ID) expr.ID {
 		return id
 	}
 	for _, id := range m.Reachable(branch) {
-		if c.facts.Total(id) {
+		if c.isSafe(id) {
 			continue
 		}
 		copied := m.Copy(&m.Graph, id, image)
@@ -67,10 +67,18 @@ func (c conditionals) guard(branch, chosen expr.ID) expr.ID {
 	return guarded[branch]
 }
 
+// isSafe reports whether a node is defined, and cannot overflow, anywhere within the bounds.
+func (c conditionals) isSafe(id expr.ID) bool {
+	return c.facts.Total(id) && c.facts.Range(id).IsBounded()
+}
+
 // restriction names the operand that may leave the node's domain, and a value that cannot.
 func (c conditionals) restriction(id expr.ID) (operand int, harmless float64, ok bool) {
 	op, args, p := c.out.Op(id), c.out.Args(id), c.out.Param(id)
-	if rule := operator.UnaryRule(op); rule != nil && !rule.Defined(c.facts.Range(args[0]), p) {
+	if rule := operator.UnaryRule(op); rule != nil {
+		if x := c.facts.Range(args[0]); rule.Defined(x, p) && (rule.Range(x, p).IsBounded() || enclose.Jumps(op)) {
+			return 0, 0, false
+		}
 		if rule.Defined(interval.Point(1), p) {
 			return 0, 1, true
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/sunder-solver/sunder/internal/operator"
 	"github.com/sunder-solver/sunder/solvers/internal/convex"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
 
 const (
@@ -30,28 +31,47 @@ type Miss struct {
 
 // Seed adds a first few estimators for every side and surface.
 func (r *Relaxation) Seed() {
-	for k, side := range r.plan.Sides {
-		t := &r.problem.Terms[side.Term]
-		places := [][2]float64{{0, 0}, {1, 1}, {0.5, 0.5}}
-		if t.Binary != nil {
-			places = [][2]float64{{0.2, 0.3}, {0.8, 0.7}, {0.3, 0.8}, {0.7, 0.2}}
-		}
-		var seen [4]operator.Plane
-		for n, place := range places {
-			at := r.pointAt(t, place)
-			plane, ok := t.Estimate(r.LP.Box, at, side.Side)
-			if ok && !slices.Contains(seen[:n], plane) && (t.Binary != nil || math.Abs(plane.X) < steepestSeed) {
-				if c := r.estimator(k, at, plane); c != nil {
-					r.add(c)
-				}
-			}
-			seen[n] = plane
-		}
+	for k := range r.plan.Sides {
+		r.seedSide(k)
 	}
 	for j, box := range r.LP.Box {
 		r.X[j] = pointIn(box, 0.5)
 	}
 	r.separateSurfaces(r.X, -infinity)
+}
+
+// SeedUnbounded seeds again the sides on which a term's value has no bound. A smaller box may
+// allow estimators that the root's did not, and no solution of an unbounded LP need violate them.
+func (r *Relaxation) SeedUnbounded() {
+	for k, side := range r.plan.Sides {
+		if box := r.LP.Box[r.problem.Terms[side.Term].Result].Scale(float64(side.Side)); box.Hi >= lp.Huge {
+			r.seedSide(k)
+		}
+	}
+}
+
+var (
+	unarySeeds  = [][2]float64{{0, 0}, {1, 1}, {0.5, 0.5}}
+	binarySeeds = [][2]float64{{0.2, 0.3}, {0.8, 0.7}, {0.3, 0.8}, {0.7, 0.2}}
+)
+
+func (r *Relaxation) seedSide(k int) {
+	side := r.plan.Sides[k]
+	t, places := &r.problem.Terms[side.Term], unarySeeds
+	if t.Binary != nil {
+		places = binarySeeds
+	}
+	var seen [4]operator.Plane
+	for n, place := range places {
+		at := r.pointAt(t, place)
+		plane, ok := t.Estimate(r.LP.Box, at, side.Side)
+		if ok && !slices.Contains(seen[:n], plane) && (t.Binary != nil || math.Abs(plane.X) < steepestSeed) {
+			if c := r.estimator(k, at, plane); c != nil {
+				r.add(c)
+			}
+		}
+		seen[n] = plane
+	}
 }
 
 func (r *Relaxation) pointAt(t *lift.Term, place [2]float64) (at [2]float64) {

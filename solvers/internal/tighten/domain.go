@@ -165,7 +165,8 @@ func meet(box, other interval.Interval) (interval.Interval, bool) {
 	}
 	both := interval.Interval{Lo: max(box.Lo, other.Lo), Hi: min(box.Hi, other.Hi)}
 	if both.Lo <= both.Hi {
-		return both, true
+		// A model cannot be evaluated where a value overflows.
+		return both, both.Lo < math.MaxFloat64 && both.Hi > -math.MaxFloat64
 	}
 	nearest := box.Clamp(other.Lo)
 	return interval.Point(nearest), both.Lo-both.Hi <= crossTolerance*max(1, math.Abs(nearest))
