@@ -4,6 +4,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/sunder-solver/sunder/internal/inspect"
+	"github.com/sunder-solver/sunder/solvers/bnb"
 )
 
 func inspectCommand() *cli.Command {
@@ -23,7 +24,8 @@ func inspectCommand() *cli.Command {
 			if err != nil {
 				return err
 			}
-			report := inspect.New(file.Model, inspect.AsWritten(file.Model))
+			analysis := bnb.Analyze(file.Model)
+			report := inspect.New(file.Model, inspect.Analysis{Convex: analysis.Convex, Unbounded: analysis.Unbounded})
 			if c.IsSet("plot") {
 				if err := report.SavePlot(c.String("plot")); err != nil {
 					return err

@@ -4,6 +4,8 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/sunder-solver/sunder/internal/testenv"
 )
 
 func TestInspect(t *testing.T) {
@@ -15,4 +17,11 @@ func TestInspect(t *testing.T) {
 	}
 	expect(t, 1, `usage: sunder inspect MODEL`, "inspect")
 	expect(t, 1, `must end in .svg or .png`, "inspect", tanks, "--plot", picture+".gif")
+}
+
+func TestInspectJudgesAfterPresolve(t *testing.T) {
+	trap := func(name string) string { return testenv.Data(t, "instances", "traps", name+".nl") }
+	expect(t, 0, `NLP, convex after presolve\n`, "inspect", trap("xlogx_simplex"))
+	// y = 1/x is declared free, but x in [-6, -0.25] bounds it.
+	expect(t, 0, `bounds needed on +none\n`, "inspect", trap("reciprocal_negative_domain"))
 }

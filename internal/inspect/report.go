@@ -58,7 +58,7 @@ type Report struct {
 
 // Analysis is what only the solver's relaxation and bound tightening can tell.
 type Analysis struct {
-	// Convex says that the model without integrality is proven convex.
+	// Convex says that the model without integrality is proven convex after presolve.
 	Convex bool
 	// Unbounded are the variables whose missing bounds weaken the relaxation.
 	Unbounded []int

@@ -57,9 +57,9 @@ func (r *Report) convexity() string {
 	case !r.Convex:
 		return "not proven convex"
 	case strings.HasPrefix(r.Class, "MI"):
-		return "convex but for integrality"
+		return "convex after presolve, but for integrality"
 	}
-	return "convex"
+	return "convex after presolve"
 }
 
 func (r *Report) objective() string {
