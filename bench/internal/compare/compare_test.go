@@ -49,7 +49,7 @@ func TestMeasuresInBothSenses(t *testing.T) {
 		for k, want := range [][]float64{ // solved, wrong, time, nodes, gap, primal integral, gap closed
 			{1, 1, math.Cbrt(1*16*16) - 1, 300, (0 + 65.0/125 + 1) / 3, (0 + (1 + 4*0.5 + 10*0.2) + 15) / 3, math.NaN()},
 			{2, 0, math.Cbrt(4*16*1) - 1, 0, 0.1 / 3, (3 + 15 + 0) / 3, (0.75 + 1) / 2},
-			{2, 0, math.Cbrt(1*16*1) - 1, 300, 0.1 / 3, (0 + 15 + 0) / 3, (0.75 + 1) / 2},
+			{2, 0, math.Cbrt(1*16*1) - 1, 0, 0.1 / 3, (0 + 5 + 0) / 3.0, (0.75 + 1) / 2},
 		} {
 			s := c.Overall().Summaries[k]
 			got := []float64{float64(s.Verdicts[result.Solved]), float64(s.Verdicts[result.Wrong]), s.Time, s.Nodes, s.Gap, s.PrimalIntegral, s.GapClosed}

@@ -84,7 +84,7 @@ func (in Instance) dualGap(r *result.Record) float64 {
 	switch {
 	case r.Verdict == result.Solved:
 		return 0
-	case r.Verdict != result.Open || r.Bound == nil:
+	case r.Verdict != result.Open || r.Bound == nil || in.Best == nil:
 		return math.Inf(1)
 	}
 	return max(0, in.Sense*(*in.Best-*r.Bound))

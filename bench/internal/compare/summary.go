@@ -12,7 +12,7 @@ import (
 const (
 	timeShift = 1
 	nodeShift = 100
-	// VirtualBest names the solver that would have the best run on each instance.
+	// VirtualBest names the solver that would be the best in each measure on each instance.
 	VirtualBest = "virtual best"
 )
 
@@ -76,28 +76,31 @@ func (c *Comparison) groups(key func(Instance) string) []Group {
 func (c *Comparison) group(name string, instances []Instance) Group {
 	g := Group{Name: name, Size: len(instances)}
 	for k, config := range c.Configs {
-		s := summarize(config.Name, instances, func(in Instance) *result.Record { return in.Runs[k] }, config.Against)
+		s := summarize(config.Name, instances, func(in Instance) []*result.Record { return in.Runs[k : k+1] }, config.Against)
 		if config.Against == k {
 			s.GapClosed = math.NaN()
 		}
 		g.Summaries = append(g.Summaries, s)
 	}
 	if len(c.Configs) > 1 {
-		g.Summaries = append(g.Summaries, summarize(VirtualBest, instances, Instance.BestRun, c.Configs[0].Against))
+		all := func(in Instance) []*result.Record { return in.Runs }
+		g.Summaries = append(g.Summaries, summarize(VirtualBest, instances, all, c.Configs[0].Against))
 	}
 	return g
 }
 
-func summarize(name string, instances []Instance, pick func(Instance) *result.Record, against int) Summary {
+// summarize takes, on each instance, the best value of each measure among the picked runs.
+func summarize(name string, instances []Instance, pick func(Instance) []*result.Record, against int) Summary {
 	s := Summary{Config: name, Verdicts: map[result.Verdict]int{}}
 	var times, nodes, gaps, integrals, closed []float64
 	for _, in := range instances {
-		r := pick(in)
-		s.Verdicts[r.Verdict]++
-		times, gaps = append(times, ChargedTime(r)), append(gaps, RemainingGap(r))
-		integrals, closed = append(integrals, in.PrimalIntegral(r)), append(closed, in.GapClosed(r, in.Runs[against]))
-		if r.Nodes != nil && !slices.ContainsFunc(in.Runs, func(r *result.Record) bool { return r.Verdict != result.Solved }) {
-			nodes = append(nodes, float64(*r.Nodes))
+		runs := pick(in)
+		s.Verdicts[best(runs).Verdict]++
+		times, gaps = append(times, least(runs, ChargedTime)), append(gaps, least(runs, RemainingGap))
+		integrals = append(integrals, least(runs, in.PrimalIntegral))
+		closed = append(closed, in.GapClosed(slices.MinFunc(runs, in.byBound), in.Runs[against]))
+		if !slices.ContainsFunc(in.Runs, func(r *result.Record) bool { return r.Verdict != result.Solved }) {
+			nodes = append(nodes, least(runs, nodeCount))
 		}
 	}
 	s.Time, s.Nodes = shiftedGeometricMean(times, timeShift), shiftedGeometricMean(nodes, nodeShift)
@@ -105,12 +108,34 @@ func summarize(name string, instances []Instance, pick func(Instance) *result.Re
 	return s
 }
 
+// least is the smallest measure among the runs, or NaN if none has one.
+func least(runs []*result.Record, measure func(*result.Record) float64) float64 {
+	smallest := math.NaN()
+	for _, r := range runs {
+		if v := measure(r); v < smallest || math.IsNaN(smallest) {
+			smallest = v
+		}
+	}
+	return smallest
+}
+
+func (in Instance) byBound(a, b *result.Record) int { return cmp.Compare(in.dualGap(a), in.dualGap(b)) }
+
+func nodeCount(r *result.Record) float64 {
+	if r.Nodes == nil {
+		return math.NaN()
+	}
+	return float64(*r.Nodes)
+}
+
 // BestRun is the fastest run that solved the instance, or else the one with the smallest gap.
-func (in Instance) BestRun() *result.Record {
+func (in Instance) BestRun() *result.Record { return best(in.Runs) }
+
+func best(runs []*result.Record) *result.Record {
 	rank := func(r *result.Record) int {
 		return slices.Index([]result.Verdict{result.Solved, result.Open, result.Failed, result.Wrong}, r.Verdict)
 	}
-	return slices.MinFunc(in.Runs, func(a, b *result.Record) int {
+	return slices.MinFunc(runs, func(a, b *result.Record) int {
 		return cmp.Or(rank(a)-rank(b), cmp.Compare(RemainingGap(a), RemainingGap(b)), cmp.Compare(ChargedTime(a), ChargedTime(b)))
 	})
 }
