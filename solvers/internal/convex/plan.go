@@ -97,11 +97,18 @@ type planner struct {
 	box     []interval.Interval
 	needs   []need
 	inRows  []bool
+	cases   map[[2]int32][2]interval.Interval // the implications, by switch and column
 }
 
 // NewPlan plans for the points of box, a part of the problem's own. It may append columns to the problem.
-func NewPlan(p *lift.Problem, box []interval.Interval) *Plan {
-	pl := planner{&Plan{Convex: true}, p, box, make([]need, len(box)), make([]bool, len(box))}
+func NewPlan(p *lift.Problem, box []interval.Interval, implications []lp.Implication) *Plan {
+	pl := planner{&Plan{Convex: true}, p, box, make([]need, len(box)), make([]bool, len(box)), map[[2]int32][2]interval.Interval{}}
+	nonlinear := p.Nonlinear()
+	for _, implied := range implications {
+		if nonlinear[implied.Switch] && nonlinear[implied.Column] {
+			pl.cases[[2]int32{implied.Switch, implied.Column}] = implied.If
+		}
+	}
 	for j, c := range p.Cost {
 		if c != 0 {
 			pl.needs[j], pl.inRows[j] = fromBelow.times(c), true
@@ -170,7 +177,7 @@ func (pl *planner) planSum(j int32, sum lift.Sum) {
 
 func (pl *planner) planTerm(t *lift.Term) {
 	pl.requireDomain(t)
-	if pl.needs[t.Result] == 0 {
+	if pl.needs[t.Result] == 0 || pl.planSwitched(t) {
 		return
 	}
 	curvature, slopes := t.Shape(pl.box)
@@ -211,7 +218,7 @@ func (pl *planner) requireDomain(t *lift.Term) {
 
 // planSurface reports whether one side of a term is the boundary of a convex set of a known kind.
 func (pl *planner) planSurface(t *lift.Term, side operator.Side) bool {
-	if side == operator.Under && (pl.planNorm(t) || pl.planFraction(t)) {
+	if side == operator.Under && (pl.planNorm(t) || pl.planFraction(t) || pl.planEntropy(t)) {
 		return true
 	}
 	return pl.planPerspective(t, side) || pl.planMonomial(t, side)

@@ -166,6 +166,11 @@ func (s *Solver) boundNode(n *node, limit rounds) relax.Outcome {
 		if round == 0 {
 			added += r.SeparatePool()
 		}
+		if n.depth == 0 && Tune("rlt", 1) > 0 {
+			added += r.SeparateMultiples(s.multiples, 100)
+		} else if round == 0 && Tune("rlt", 1) > 1 && !s.hasFractional(r.X) {
+			added += r.SeparateMultiples(s.multiples, 20)
+		}
 		if added == 0 {
 			return outcome
 		}

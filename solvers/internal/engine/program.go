@@ -19,6 +19,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/local"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/presolve"
+	"github.com/sunder-solver/sunder/solvers/internal/relax"
 	"github.com/sunder-solver/sunder/solvers/internal/tighten"
 )
 
@@ -49,6 +50,7 @@ type Program struct {
 	// box holds every feasible point that presolve has kept.
 	box          []interval.Interval
 	implications []lp.Implication
+	multiples    relax.Multiples
 	local        *local.Solver
 	nonlinear    []bool // by column: some term depends on it
 	debugPoint   []float64
@@ -70,10 +72,10 @@ func Compile(ctx context.Context, model *expr.Model, config Config) (*Program, e
 		p.implications, feasible = domain.Probe(ctx, probingWork)
 	}
 	if feasible {
-		p.problem, p.plan = problem, convex.NewPlan(problem, domain.Box)
+		p.problem, p.plan = problem, convex.NewPlan(problem, domain.Box, p.implications)
 		p.box = append(domain.Box, problem.Box[len(domain.Box):]...)
 		p.network, p.local = tighten.NewNetwork(problem), local.New(reduction.Model)
-		p.nonlinear = problem.Nonlinear()
+		p.nonlinear, p.multiples = problem.Nonlinear(), relax.FindMultiples(problem, p.plan)
 	}
 	return p, p.startDebugging()
 }

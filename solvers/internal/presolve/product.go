@@ -142,7 +142,7 @@ func (s *simplifier) factors(operands ...expr.ID) []factor {
 	return factors
 }
 
-// mergeFactors joins powers of one base where that keeps the domain, and x with log x.
+// mergeFactors joins powers of one base where that keeps the domain, and x with log x or |x|.
 func (s *simplifier) mergeFactors(sorted []factor) []factor {
 	var merged []factor
 	for _, f := range sorted {
@@ -150,16 +150,28 @@ func (s *simplifier) mergeFactors(sorted []factor) []factor {
 			merged[last].exponent += f.exponent
 			continue
 		}
-		if s.out.Op(f.base) == expr.OpLog && f.exponent == 1 {
-			x := s.out.Args(f.base)[0]
+		if x, joint, ok := s.timesOwnOperand(f); ok {
 			if k := slices.Index(merged, factor{x, 1}); k >= 0 {
-				merged[k].base = s.out.Apply(expr.OpXLogX, x)
+				merged[k].base = joint
 				continue
 			}
 		}
 		merged = append(merged, f)
 	}
 	return merged
+}
+
+// timesOwnOperand gives, if f is log x or a power of |x|, the one operator that x·f is.
+func (s *simplifier) timesOwnOperand(f factor) (x, joint expr.ID, ok bool) {
+	switch op := s.out.Op(f.base); {
+	case op == expr.OpLog && f.exponent == 1:
+		x = s.out.Args(f.base)[0]
+		return x, s.out.Apply(expr.OpXLogX, x), true
+	case op == expr.OpAbs && f.exponent > 0:
+		x = s.out.Args(f.base)[0]
+		return x, s.out.ApplyParam(expr.OpSignPow, f.exponent+1, x), true
+	}
+	return 0, 0, false
 }
 
 // powersCombine reports whether the laws of exponents hold for p and q on all values of base.

@@ -35,6 +35,18 @@ func (r *Relaxation) add(c *cut) {
 	r.basis.Rows = append(r.basis.Rows, lp.Basic)
 }
 
+// addIfViolated adds the writer's inequality, as a cut for a side of the plan or for none, if x violates it.
+func (r *Relaxation) addIfViolated(side int32, x []float64, tolerance float64) bool {
+	if r.writer.Violation(x) <= tolerance {
+		return false
+	}
+	row, ok := r.writer.Row(r.LP.Box)
+	if ok = ok && row.Violation(x) > tolerance; ok {
+		r.add(&cut{Row: row, side: side})
+	}
+	return ok
+}
+
 // AddGlobal adds a row that holds at every point of interest to the LP and to the pool.
 func (r *Relaxation) AddGlobal(row lp.Row) {
 	c := &cut{Row: row, side: lift.None}

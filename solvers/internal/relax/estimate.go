@@ -158,7 +158,7 @@ func (r *Relaxation) Separate(tolerance float64) int {
 	tolerance = max(tolerance, minViolation)
 	before := len(r.cuts)
 	for k, side := range r.plan.Sides {
-		if r.switches[k].usable(r.LP.Box) && r.separatePerspective(k, tolerance) {
+		if r.switches[k].usable(r.LP.Box) && r.separatePerspective(k, tolerance) || r.separateChord(k, tolerance) {
 			continue
 		}
 		t := &r.problem.Terms[side.Term]
@@ -197,11 +197,8 @@ func (r *Relaxation) closes(t *lift.Term, side operator.Side, plane operator.Pla
 func (r *Relaxation) separateSurfaces(x []float64, tolerance float64) {
 	for _, surface := range r.plan.Surfaces {
 		r.writer.Reset()
-		if !surface.Tangent(&r.writer, x) || r.writer.Violation(x) <= tolerance {
-			continue
-		}
-		if row, ok := r.writer.Row(r.LP.Box); ok && row.Violation(x) > tolerance {
-			r.add(&cut{Row: row, side: lift.None})
+		if surface.Tangent(&r.writer, x) {
+			r.addIfViolated(lift.None, x, tolerance)
 		}
 	}
 	r.Work += int64(len(r.plan.Surfaces)) / 4

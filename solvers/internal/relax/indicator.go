@@ -62,12 +62,5 @@ func (r *Relaxation) separatePerspective(k int, tolerance float64) bool {
 	} else {
 		r.writer.Add(ind.binary, room.Lo)
 	}
-	if r.writer.Violation(r.X) <= tolerance {
-		return false
-	}
-	row, ok := r.writer.Row(r.LP.Box)
-	if ok = ok && row.Violation(r.X) > tolerance; ok {
-		r.add(&cut{Row: row, side: int32(k)})
-	}
-	return ok
+	return r.addIfViolated(int32(k), r.X, tolerance)
 }

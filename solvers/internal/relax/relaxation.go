@@ -58,6 +58,7 @@ type Relaxation struct {
 	second   clp.Solver
 	scratch  []interval.Interval
 	misses   []Miss
+	products []product
 	weights  []float64
 }
 
