@@ -144,11 +144,12 @@ func (s *Solver) blameLeaves(operand int32, amount, share float64) {
 	}
 }
 
-// relativeWidth compares a column's width with that at the root. It is 0 if the column cannot be split.
-func (s *Solver) relativeWidth(j int32) float64 {
-	box := s.domain.Box[j]
+func (s *Solver) relativeWidth(j int32) float64 { return RelativeWidth(s.domain.Box[j], s.rootBox[j]) }
+
+// RelativeWidth compares an interval's width with that at the root. It is 0 if the interval cannot be split.
+func RelativeWidth(box, root interval.Interval) float64 {
 	near := math.Abs(box.Clamp(0))
-	switch width, whole := box.Width(), s.rootBox[j].Width(); {
+	switch width, whole := box.Width(), root.Width(); {
 	case width <= minRelativeWidth*near+1e-13 || near > farthestSplit:
 		return 0
 	case width == infinity:
@@ -176,11 +177,14 @@ func (s *Solver) spatialCandidate(j int32, amount, share float64) *candidate {
 	return c
 }
 
-// splitPoint lies between the LP's value, where a split helps now, and the middle, where it helps later.
 func (s *Solver) splitPoint(j int32) operator.Split {
+	return SplitNear(s.domain.Box[j], s.x[j], s.problem.Integer[j])
+}
+
+// SplitNear splits between a relaxation's value, where a split helps now, and the middle, where it helps later.
+func SplitNear(box interval.Interval, value float64, integer bool) operator.Split {
 	const margin = 0.15
-	box := s.domain.Box[j]
-	at := box.Clamp(s.x[j])
+	at := box.Clamp(value)
 	near := box.Clamp(0)
 	if reach := 10 * (1 + math.Abs(near)); box.Width() > 1e4*reach {
 		// A box of many orders of magnitude is split by magnitude.
@@ -194,7 +198,7 @@ func (s *Solver) splitPoint(j int32) operator.Split {
 		pull := Tune("pull", 0.5)
 		at = min(max(at+pull*(box.Mid()-at), box.Lo+margin*box.Width()), box.Hi-margin*box.Width())
 	}
-	if s.problem.Integer[j] {
+	if integer {
 		left := min(math.Floor(at), box.Hi-1)
 		return operator.Split{Left: left, Right: left + 1}
 	}

@@ -57,7 +57,10 @@ func (b *Builder) Violation(x []float64) float64 {
 
 // Row rounds the inequality over box, and scales it by a power of two so that its largest
 // coefficient is near 1. It fails if nothing of use to an LP solver is left.
-func (b *Builder) Row(box []interval.Interval) (Row, bool) {
+func (b *Builder) Row(box []interval.Interval) (Row, bool) { return b.RowIn(Row{}, box) }
+
+// RowIn is Row, in the memory of a row that is no longer needed.
+func (b *Builder) RowIn(spare Row, box []interval.Interval) (Row, bool) {
 	var largest float64
 	for k, j := range b.index {
 		if !box[j].IsPoint() {
@@ -69,7 +72,7 @@ func (b *Builder) Row(box []interval.Interval) (Row, bool) {
 	}
 	_, exponent := math.Frexp(largest)
 	scale, constant := math.Ldexp(1, 1-exponent), b.constant.Lo
-	row := Row{Index: make([]int32, 0, len(b.index)), Coef: make([]float64, 0, len(b.index)), Lower: math.Inf(-1)}
+	row := Row{Index: slices.Grow(spare.Index[:0], len(b.index)), Coef: slices.Grow(spare.Coef[:0], len(b.index)), Lower: math.Inf(-1)}
 	for k, j := range b.index {
 		kept := roundCoef(b.coef[k], box[j], largest)
 		if rest := b.coef[k].Shift(-kept); rest != (interval.Interval{}) {

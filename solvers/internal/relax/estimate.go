@@ -96,12 +96,13 @@ func (r *Relaxation) estimator(k int, at [2]float64, plane operator.Plane) *cut 
 	side := r.plan.Sides[k]
 	t := &r.problem.Terms[side.Term]
 	r.writePlane(t, side.Side, plane)
-	row, ok := r.writer.Row(r.LP.Box)
+	c := r.newCut()
+	row, ok := r.writer.RowIn(c.Row, r.LP.Box)
 	if r.Work++; !ok {
 		return nil
 	}
 	curvature, _ := t.Shape(r.LP.Box)
-	c := &cut{Row: row, side: int32(k), local: curvature&convex.Curvature(side.Side) == 0}
+	*c = cut{Row: row, side: int32(k), local: curvature&convex.Curvature(side.Side) == 0}
 	for n, j := range t.Operands() {
 		c.over[n], c.place[n] = r.LP.Box[j], 0.5
 		if width := c.over[n].Width(); width > 0 && width < infinity {

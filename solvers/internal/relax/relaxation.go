@@ -60,6 +60,7 @@ type Relaxation struct {
 	misses   []Miss
 	products []product
 	weights  []float64
+	spares   spares
 }
 
 // Stats count what the LP solvers did.
@@ -78,7 +79,7 @@ func New(p *lift.Problem, plan *convex.Plan, implications []lp.Implication, doma
 
 // Start begins a solve with the given objective and extra rows, and forgets all cuts.
 func (r *Relaxation) Start(cost []float64, offset float64, extra []*lp.Row) {
-	r.LP.Cost, r.Offset = cost, offset
+	r.LP.Cost, r.Offset, r.spares.on = cost, offset, false
 	r.LP.Rows = append(append(r.LP.Rows[:0], r.plan.Rows...), extra...)
 	r.fixed, r.cuts, r.pool = len(r.LP.Rows), r.cuts[:0], r.pool[:0]
 	r.basis.Rows = slices.Grow(r.basis.Rows[:0], r.fixed)[:r.fixed]
