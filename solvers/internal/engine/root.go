@@ -63,6 +63,7 @@ func (s *Solver) boundRoot(root *node) relax.Outcome {
 	} else if outcome == relax.Unknown {
 		s.primal.Multistart(nil, s.query.Light)
 	}
+	outcome = s.cutRoot(root, outcome)
 	for round := 0; outcome != relax.Closed && round < maxOBBTRounds && s.ctx.Err() == nil; round++ {
 		before, volume := root.bound, s.logVolume()
 		if !s.propagate() || !s.plan.Convex && !s.optimizeBounds(rootOBBTWork>>round) {

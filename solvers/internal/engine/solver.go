@@ -41,6 +41,7 @@ type search struct {
 	ctx   context.Context
 	query Query
 	incumbent
+	cutting cutting
 	// rootProof lets each better incumbent tighten the root's box.
 	rootProof  relax.Certificate
 	rootCutoff float64 // the cutoff that rootBox reflects

@@ -17,6 +17,8 @@ type cut struct {
 	lp.Row
 	// side is the index, in the plan, of the side that the cut estimates, or lift.None.
 	side int32
+	// integer marks a cut that follows from integrality.
+	integer bool
 	// An estimator that a smaller box would improve is local. It knows its operands' intervals,
 	// and where in them it is tight, as a share of the width.
 	local bool
@@ -81,9 +83,13 @@ func (r *Relaxation) Age() {
 
 // Purge removes the cuts that have been slack for long.
 func (r *Relaxation) Purge() {
+	r.remove(func(s slot, state lp.State) bool { return s.age >= maxAge && state == lp.Basic })
+}
+
+func (r *Relaxation) remove(unwanted func(slot, lp.State) bool) {
 	kept := 0
 	for k, s := range r.cuts {
-		if state := r.basis.Rows[r.fixed+k]; s.age < maxAge || state != lp.Basic {
+		if state := r.basis.Rows[r.fixed+k]; !unwanted(s, state) {
 			r.cuts[kept], r.LP.Rows[r.fixed+kept], r.basis.Rows[r.fixed+kept] = s, &s.Row, state
 			kept++
 		}

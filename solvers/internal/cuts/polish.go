@@ -1,0 +1,107 @@
+package cuts
+
+import (
+	"math"
+
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
+)
+
+const (
+	// minEfficacy is the least distance between a cut and the optimum.
+	minEfficacy = 1e-4
+	// Of a cut's largest coefficient, one below smallCoef goes if that costs little, and none stays below leastCoef.
+	smallCoef, leastCoef = 1e-3, 1e-7
+)
+
+// candidate is a violated cut.
+type candidate struct {
+	lp.Row
+	norm, score float64
+}
+
+// maxLength limits the entries of a cut.
+func (s *system) maxLength() int { return int(Tune("len", 40) + Tune("lenf", 0.1)*float64(s.columns)) }
+
+// offer makes a candidate of the inequality in the builder, if it is good enough.
+func (s *Separator) offer() {
+	r, ok := s.builder.Row(s.box)
+	if s.spend(40 + 10*len(r.Index)); !ok || !(r.Violation(s.X) > tolerance) {
+		return
+	}
+	s.tightenCoefficients(&r)
+	if !s.dropSmallCoefficients(&r) || len(r.Index) > s.maxLength() {
+		return
+	}
+	norm := length(r.Coef)
+	if efficacy := r.Violation(s.X) / norm; efficacy > minEfficacy {
+		s.candidates = append(s.candidates, candidate{r, norm, efficacy / math.Pow(float64(len(r.Index)), Tune("sparse", 0.25))})
+	}
+}
+
+// keepBestSince keeps only the best of the candidates from index first on.
+func (s *Separator) keepBestSince(first int) {
+	for last := len(s.candidates) - 1; last > first; last-- {
+		if s.candidates[last].score > s.candidates[first].score {
+			s.candidates[first] = s.candidates[last]
+		}
+		s.candidates = s.candidates[:last]
+	}
+}
+
+// tightenCoefficients cuts an integer's coefficient down to the most that the row can be violated
+// by: one step from its worst bound then still satisfies the row.
+func (s *Separator) tightenCoefficients(r *lp.Row) {
+	excess := -r.Upper
+	for k, j := range r.Index {
+		excess = interval.AddUp(excess, s.box[j].Scale(r.Coef[k]).Hi)
+	}
+	if !(excess > tolerance) {
+		return
+	}
+	for k, j := range r.Index {
+		if s.integer[j] && math.Abs(r.Coef[k]) > excess {
+			worst := s.box[j].Hi
+			if r.Coef[k] < 0 {
+				worst = s.box[j].Lo
+			}
+			coef := math.Copysign(excess, r.Coef[k])
+			r.Upper = interval.AddUp(r.Upper, interval.Point(coef).Shift(-r.Coef[k]).Scale(worst).Hi)
+			r.Coef[k] = coef
+		}
+	}
+}
+
+// dropSmallCoefficients scales the row to a largest coefficient in [1, 2), and relaxes it to one
+// without tiny ones. It reports whether that is possible.
+func (s *Separator) dropSmallCoefficients(r *lp.Row) bool {
+	var largest float64
+	for _, c := range r.Coef {
+		largest = max(largest, math.Abs(c))
+	}
+	scale := 1 / gridFor(largest, 1)
+	r.Upper *= scale
+	kept := 0
+	for k, j := range r.Index {
+		coef, box := scale*r.Coef[k], s.box[j]
+		if size := math.Abs(coef); size < smallCoef {
+			wanted := coef
+			switch {
+			case size*box.Width() < 10*tolerance || size < leastCoef && box.Scale(coef).Lo > -minEfficacy:
+				wanted = 0
+			case size < leastCoef:
+				wanted = math.Copysign(leastCoef, coef)
+			}
+			if wanted != coef {
+				r.Upper = interval.AddUp(r.Upper, interval.Point(wanted).Shift(-coef).Mul(box).Hi)
+			}
+			coef = wanted
+		}
+		if coef != 0 {
+			r.Index[kept], r.Coef[kept] = j, coef
+			kept++
+		}
+	}
+	r.Index, r.Coef = r.Index[:kept], r.Coef[:kept]
+	return math.Abs(r.Upper) < 1e9
+}

@@ -1,0 +1,24 @@
+package cuts
+
+import (
+	"os"
+	"strconv"
+	"strings"
+)
+
+var tuned = func() map[string]float64 {
+	m := map[string]float64{}
+	for _, kv := range strings.Fields(os.Getenv("TUNE")) {
+		k, v, _ := strings.Cut(kv, "=")
+		m[k], _ = strconv.ParseFloat(v, 64)
+	}
+	return m
+}()
+
+// Tune is a constant under study.
+func Tune(name string, value float64) float64 {
+	if v, ok := tuned[name]; ok {
+		return v
+	}
+	return value
+}

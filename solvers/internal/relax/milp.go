@@ -1,0 +1,92 @@
+package relax
+
+import (
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/cuts"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
+)
+
+// Cutter adds the cuts that follow from integrality to a Relaxation, during one solve.
+type Cutter struct {
+	r         *Relaxation
+	separator *cuts.Separator
+}
+
+// NewCutter returns a Cutter whose first round must be at the root.
+func (r *Relaxation) NewCutter(implications []lp.Implication) *Cutter {
+	inLP := make([]bool, len(r.LP.Box)) // the values of the other columns mean nothing
+	for _, row := range r.LP.Rows {
+		for _, j := range row.Index {
+			inLP[j] = true
+		}
+	}
+	implications = slices.DeleteFunc(slices.Clone(implications), func(i lp.Implication) bool {
+		return !inLP[i.Switch] || !inLP[i.Column]
+	})
+	r.Work += int64(len(inLP)+len(r.LP.Rows)+len(implications)) / 20
+	return &Cutter{r, cuts.New(r.problem.Integer, implications, r.binaryProducts())}
+}
+
+func (r *Relaxation) binaryProducts() (products []cuts.Product) {
+	binary := func(j int32) bool {
+		return r.problem.Integer[j] && r.LP.Box[j] == interval.Interval{Lo: 0, Hi: 1} && r.writer.aliases[j].scale == 0
+	}
+	listed := make([]bool, len(r.problem.Terms))
+	for _, side := range r.plan.Sides {
+		if t := &r.problem.Terms[side.Term]; t.Op == expr.OpMul && binary(t.Args[0]) && binary(t.Args[1]) && !listed[side.Term] {
+			listed[side.Term], products = true, append(products, cuts.Product{Result: t.Result, Factors: t.Args})
+		}
+	}
+	return products
+}
+
+// Separate adds a round of cuts that hold on the present box, and counts them. Each family of cuts
+// may take the given work.
+func (c *Cutter) Separate(effort int64) int {
+	r := c.r
+	if !r.Optimal() || len(r.solution.Duals) != len(r.LP.Rows) {
+		return 0
+	}
+	rows, work := c.separator.Separate(cuts.Context{
+		Problem: &r.LP, ModelRows: r.fixed, X: r.X, Duals: r.solution.Duals, Tableau: &r.solver, Effort: effort,
+	})
+	r.Work += work
+	for _, row := range rows {
+		r.add(&cut{Row: row, side: lift.None, integer: true})
+	}
+	return len(rows)
+}
+
+// DropSlack removes the cuts that have been slack in the given number of solves in a row.
+func (c *Cutter) DropSlack(solves uint8) {
+	c.r.remove(func(s slot, state lp.State) bool { return s.integer && s.age >= solves && state == lp.Basic })
+}
+
+// DropAll removes the cuts.
+func (c *Cutter) DropAll() { c.r.remove(func(s slot, _ lp.State) bool { return s.integer }) }
+
+// Entries counts the entries of the LP's rows: those of the cuts, and the others.
+func (c *Cutter) Entries() (inCuts, others int) {
+	r := c.r
+	for i, row := range r.LP.Rows {
+		if i >= r.fixed && r.cuts[i-r.fixed].integer {
+			inCuts += len(row.Index)
+		} else {
+			others += len(row.Index)
+		}
+	}
+	return inCuts, others
+}
+
+// Pool lets the root's cuts come back wherever they are violated.
+func (c *Cutter) Pool() {
+	for _, s := range c.r.cuts {
+		if s.integer {
+			c.r.pool = append(c.r.pool, s.cut)
+		}
+	}
+}
