@@ -10,7 +10,6 @@ package barrier
 
 import (
 	"context"
-	"math"
 
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
@@ -19,32 +18,38 @@ import (
 // of the last pattern. The zero value is ready. It is not safe for concurrent use.
 type Solver struct {
 	scaled
-	kkt    kkt
-	filter filter
-
-	current, trial   point
-	y, z             []float64 // the multipliers of the rows, and of the bounds
-	step, correction direction
-	mu               float64
-	barrierGradient  []float64
-	dualResidual     []float64 // the Lagrangian's gradient
-	target           []float64 // the residual that a step is to remove
-
 	progress
 	ctx context.Context
+	kkt kkt
+
+	current, trial point
+	y, z           []float64 // the multipliers of the rows, and of the bounds
+	mu             float64
+	free           bool   // μ is chosen afresh in each iteration
+	filter         filter // of the line search, for one μ
+	history        filter // of the objective itself, over the iterations with a free μ
+
+	step, correction, affine direction
+	dualResidual             []float64 // the Lagrangian's gradient
+	meritGradient            []float64 // that of the function which a line search lowers
+	target                   []float64 // the residual that a second-order correction is to remove
 }
 
 // progress is what a solve remembers of its earlier iterations.
 type progress struct {
 	iterations int
-	acceptable int // consecutive iterations at an acceptable point
-	shortSteps int // consecutive iterations that gained almost no feasibility
-	tinySteps  int // consecutive steps at the level of rounding errors
 	rescues    int // failed line searches at feasible points
+
+	// The lengths of the runs of iterations, up to the current one,
+	acceptable    int // at nearly optimal points,
+	shortSteps    int // that gained almost no feasibility,
+	tinySteps     int // with steps at the level of rounding errors,
+	shifted       int // that had to correct the inertia,
+	idle          int // and at feasible points with about idleObjective.
+	idleObjective float64
 }
 
 const (
-	initialMu = 0.1
 	// divergence is the magnitude of x that is taken as a sign of an unbounded problem.
 	divergence = 1e18
 	// running is the status of a solve that has not ended.
@@ -85,8 +90,8 @@ func (s *Solver) iterate() nlp.Status {
 		return nlp.Failed
 	}
 	s.iterations++
-	s.updateMu(e)
-	if s.stalled() || !s.newtonStep() || !s.lineSearch() {
+	s.chooseMode(e)
+	if s.stalled() || !s.newtonStep(e) || !s.lineSearch() {
 		return s.recover()
 	}
 	return running
@@ -100,110 +105,4 @@ func (s *Solver) work() int64 {
 	const operationsPerWork = 2000
 	perIteration := 1500 + 250*len(s.current.v) + 100*len(s.bounds) + 20*len(s.jacobian)
 	return (s.kkt.operations + s.kkt.solver.Operations + int64((s.iterations+1)*perIteration)) / operationsPerWork
-}
-
-// newtonStep computes the primal-dual direction (11) of the barrier problem.
-func (s *Solver) newtonStep() bool {
-	s.loadHessian(1, s.y)
-	s.loadBarrier(s.gradient)
-	for {
-		if !s.kkt.factorWithInertia(s.ctx, 0, s.mu) {
-			return false
-		}
-		if s.solveStep(&s.step, s.current.residual) || !s.kkt.improve() {
-			return finite(largest(s.step.v))
-		}
-	}
-}
-
-// loadBarrier gives the linear system the diagonal Σ, and sets the gradient of the barrier function.
-func (s *Solver) loadBarrier(objectiveGradient []float64) {
-	clear(s.kkt.sigma)
-	clear(s.barrierGradient)
-	copy(s.barrierGradient, objectiveGradient)
-	for k, b := range s.bounds {
-		inverse := 1 / b.distance(s.current.v)
-		s.kkt.sigma[b.index] += s.z[k] * inverse
-		s.barrierGradient[b.index] += b.sign * s.mu * (b.damping - inverse)
-	}
-}
-
-// solveStep finds the direction that removes the given residual of the rows, and reports
-// whether it is accurate.
-func (s *Solver) solveStep(d *direction, residual []float64) bool {
-	copy(d.v, s.barrierGradient)
-	s.addRowGradients(d.v, s.y)
-	copy(d.y, residual)
-	accurate := s.kkt.solve(d.v, d.y)
-	s.completeStep(d)
-	return accurate
-}
-
-// completeStep sets the step of the bound multipliers (12), and the longest step lengths (15).
-func (s *Solver) completeStep(d *direction) {
-	tau := max(0.99, 1-s.mu)
-	d.primal, d.dual = 1, 1
-	for k, b := range s.bounds {
-		distance, change := b.distance(s.current.v), b.sign*d.v[b.index]
-		d.z[k] = (s.mu-s.z[k]*change)/distance - s.z[k]
-		if d.primal*change < -tau*distance {
-			d.primal = -tau * distance / change
-		}
-		if d.dual*d.z[k] < -tau*s.z[k] {
-			d.dual = -tau * s.z[k] / d.z[k]
-		}
-	}
-}
-
-// accept moves to the trial point, which was the last one evaluated, alpha along d.
-// It refuses a point without finite gradients.
-func (s *Solver) accept(d *direction, alpha float64) bool {
-	if !s.differentiate() {
-		s.evaluate(&s.current)
-		s.differentiate()
-		return false
-	}
-	s.current, s.trial = s.trial, s.current
-	for i := range s.y {
-		s.y[i] += alpha * d.y[i]
-	}
-	for k, b := range s.bounds {
-		const spread = 1e10 // (16)
-		central := s.mu / b.distance(s.current.v)
-		s.z[k] = clamp(s.z[k]+d.dual*d.z[k], central/spread, central*spread)
-	}
-	return true
-}
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-func clamp(v, lower, upper float64) float64 {
-	switch {
-	case v < lower:
-		return lower
-	case v > upper:
-		return upper
-	}
-	return v
-}
-
-// largest is the maximum norm, or NaN.
-func largest(v []float64) float64 {
-	norm := 0.0
-	for _, x := range v {
-		if a := math.Abs(x); a > norm {
-			norm = a
-		} else if math.IsNaN(a) {
-			return a
-		}
-	}
-	return norm
-}
-
-func dot(a, b []float64) float64 {
-	sum := 0.0
-	for k, x := range a {
-		sum += x * b[k]
-	}
-	return sum
 }

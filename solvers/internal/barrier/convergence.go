@@ -33,7 +33,9 @@ func (e optimality) at(mu float64) float64 {
 	return max(e.dual, e.primal, max(e.largestProduct-mu, mu-e.leastProduct, 0)/e.productScale)
 }
 
-// violation bounds how far an unscaled row lies beyond its widened sides.
+func (e optimality) solves(mu float64) bool { return e.at(mu) <= 10*mu }
+
+// violation is how far the unscaled rows lie beyond their sides.
 func (s *Solver) violation() float64 {
 	worst := 0.0
 	for i, r := range s.current.residual {
@@ -59,27 +61,25 @@ func (s *Solver) leastMu() float64 {
 	return clamp(s.wantedGap()/float64(2*len(s.bounds)+1), 1e-13, 1e-7)
 }
 
-// converged also counts the iterations that come close, and settles for a run of those.
+// converged also settles for a run of nearly optimal iterates, or of feasible ones that no longer
+// change the objective: where multipliers are unbounded or not unique, the error may never vanish.
 func (s *Solver) converged(e optimality) bool {
-	gap := e.gap / max(s.wantedGap(), 2*s.leastMu()*float64(len(s.bounds)+1))
-	if !(e.dual <= 1e-5 && e.dual <= 1e-2*s.objectiveScale && gap <= 1e3 && e.primal <= 1e-4) {
-		s.acceptable = 0
-		return false
-	}
 	violation := s.violation() / s.problem.Tolerance
-	if violation > 0.9 {
-		s.acceptable = 0
-		return false
+	gap := e.gap / max(s.wantedGap(), 2*s.leastMu()*float64(len(s.bounds)+1))
+	near := violation <= 0.9 && gap <= 1e3 && e.primal <= 1e-4 && e.dual <= min(1e-5, 1e-2*s.objectiveScale)
+	s.acceptable = extend(s.acceptable, near)
+	change := math.Abs(s.current.objective-s.idleObjective) / max(s.objectiveScale, math.Abs(s.idleObjective))
+	if s.idle = extend(s.idle, violation <= 0.9 && change <= 1e-8); s.idle == 0 {
+		s.idleObjective = s.current.objective
 	}
-	s.acceptable++
-	return s.acceptable > 6 || e.dual <= 1e-8 && gap <= 1 && violation <= 0.1
+	return near && e.dual <= 1e-8 && gap <= 1 && violation <= 0.1 ||
+		s.acceptable > 6 || s.idle > 10 && s.mu <= 1.1*s.leastMu() && !s.problem.Precise
 }
 
-// updateMu lowers μ by (7) for as long as its barrier problem counts as solved.
-func (s *Solver) updateMu(e optimality) {
-	solved := s.tinySteps > 0
-	for least := s.leastMu(); s.mu > 1.1*least && (solved || e.at(s.mu) <= 10*s.mu); solved = false {
-		s.mu = max(least, min(0.2*s.mu, s.mu*math.Sqrt(s.mu)))
-		s.filter.clear()
+// extend gives the length of a run after one more iteration.
+func extend(run int, goesOn bool) int {
+	if goesOn {
+		return run + 1
 	}
+	return 0
 }

@@ -16,10 +16,11 @@ import (
 //	⎣ J              −δc − (Σₛ + δw)⁻¹   ⎦
 type kkt struct {
 	*scaled
-	solver            ldl.Solver
-	pattern, analyzed []ldl.Entry
-	values            []float64 // the diagonal, then J, then H
-	sigma             []float64
+	solver              ldl.Solver
+	pattern, analyzed   []ldl.Entry
+	values              []float64 // the diagonal, then J, then H
+	scale, equilibrated []float64 // the matrix that is factored is diag(scale)·values·diag(scale)
+	sigma               []float64
 
 	shift, lastShift float64 // δw, and its last nonzero value
 	dualShift        float64 // δc
@@ -57,8 +58,8 @@ func (k *kkt) analyze(s *scaled) bool {
 		k.solver.Analyze(order, k.pattern)
 		k.analyzed, k.analysisCost = reuse.Copy(k.analyzed, k.pattern), k.solver.Operations
 	}
-	k.values = reuse.Zeroed(k.values, len(k.pattern))
-	for _, v := range [...]*[]float64{&k.sigma, &k.right, &k.solution, &k.residual, &k.size} {
+	k.values, k.equilibrated = reuse.Zeroed(k.values, len(k.pattern)), reuse.Zeroed(k.equilibrated, len(k.pattern))
+	for _, v := range [...]*[]float64{&k.sigma, &k.right, &k.solution, &k.residual, &k.size, &k.scale} {
 		*v = reuse.Zeroed(*v, order)
 	}
 	entries, _ := k.solver.Size()
@@ -82,7 +83,7 @@ func (k *kkt) factorWithInertia(ctx context.Context, dualShift, mu float64) bool
 			k.dualShift = max(dualShift, 1e-8*math.Sqrt(math.Sqrt(mu)))
 		}
 		k.fillDiagonal()
-		negative, err := k.solver.Factor(ctx, k.values, k.threshold)
+		negative, err := k.solver.Factor(ctx, k.equilibrate(), k.threshold)
 		switch {
 		case err != nil && !errors.Is(err, ldl.ErrSingular):
 			return false
@@ -139,81 +140,31 @@ func (k *kkt) fillDiagonal() {
 
 func (k *kkt) slackCurvature(i int) float64 { return k.sigma[k.n+i] + k.shift + 1e-100 }
 
-// solve replaces a gradient v and a residual y of the rows by the Newton step that removes them,
-// and reports whether it is accurate.
-func (k *kkt) solve(v, y []float64) bool {
-	n := k.n
-	for j := range n {
-		k.right[j] = -v[j]
+// equilibrate scales the variables by their diagonal, and then each row by its largest entry.
+// Without that, a large Σ makes good pivots look small, and delaying them fills the factor.
+func (k *kkt) equilibrate() []float64 {
+	for j := range k.n {
+		k.scale[j] = inversePowerOfTwo(math.Sqrt(1 + math.Abs(k.values[j])))
 	}
-	for i, equality := range k.equality {
-		if k.right[n+i] = -y[i]; !equality {
-			k.right[n+i] -= v[n+i] / k.slackCurvature(i)
-		}
-	}
-	accurate := k.solveAndRefine()
-	copy(v, k.solution[:n])
-	for i, equality := range k.equality {
-		dy := k.solution[n+i]
-		switch curvature := k.slackCurvature(i); {
-		case equality:
-			v[n+i] = 0
-		case curvature > 1:
-			v[n+i] = (dy - v[n+i]) / curvature
-		default: // dividing would magnify errors, so the row's own equation gives the slack's step
-			index, entries := k.row(i)
-			v[n+i] = y[i] - k.dualShift*dy
-			for e, j := range index {
-				v[n+i] += entries[e] * v[j]
+	for i := range k.m {
+		size := 1e-20 + math.Sqrt(-k.values[k.n+i])
+		index, entries := k.row(i)
+		for e, j := range index {
+			if a := math.Abs(entries[e]) * k.scale[j]; a > size {
+				size = a
 			}
 		}
-		y[i] = dy
+		k.scale[k.n+i] = inversePowerOfTwo(size)
 	}
-	return accurate
+	for e, at := range k.pattern {
+		k.equilibrated[e] = k.values[e] * k.scale[at.Row] * k.scale[at.Column]
+	}
+	k.operations += int64(6 * len(k.pattern))
+	return k.equilibrated
 }
 
-// solveAndRefine uses iterative refinement (section 3.10).
-func (k *kkt) solveAndRefine() bool {
-	copy(k.solution, k.right)
-	k.solver.Solve(k.solution)
-	ratio := k.residualRatio()
-	for range maxRefinements {
-		if !(ratio > 1e-10) {
-			break
-		}
-		k.solver.Solve(k.residual)
-		for i, correction := range k.residual {
-			k.solution[i] += correction
-		}
-		before := ratio
-		if ratio = k.residualRatio(); ratio > before/2 {
-			break
-		}
-	}
-	return ratio < 1e-6
-}
-
-// residualRatio sets the residual, and gives the largest share that it has of any equation's terms.
-func (k *kkt) residualRatio() float64 {
-	x, r, size := k.solution, k.residual, k.size
-	for i, b := range k.right {
-		term := k.values[i] * x[i]
-		r[i], size[i] = b-term, math.Abs(b)+math.Abs(term)
-	}
-	values := k.values[len(x):]
-	for e, at := range k.pattern[len(x):] {
-		term := values[e] * x[at.Column]
-		r[at.Row] -= term
-		size[at.Row] += math.Abs(term)
-		if at.Row != at.Column {
-			term = values[e] * x[at.Row]
-			r[at.Column] -= term
-			size[at.Column] += math.Abs(term)
-		}
-	}
-	k.operations += int64(10 * len(k.pattern))
-	for i := range size {
-		size[i] = r[i] / (size[i] + 1e-4)
-	}
-	return largest(size)
+// inversePowerOfTwo is within a factor 2 of 1/v, and scaling by it makes no rounding error.
+func inversePowerOfTwo(v float64) float64 {
+	const exponent = 0x7ff << 52
+	return 1 / math.Float64frombits(math.Float64bits(v)&exponent)
 }

@@ -28,6 +28,8 @@ func (f *filter) start(infeasibility float64) {
 
 func (f *filter) clear() { f.entries = f.entries[:0] }
 
+func (f *filter) add(e filterEntry) { f.entries = append(f.entries, e) }
+
 func (f *filter) admits(e filterEntry) bool {
 	for _, old := range f.entries {
 		if !e.improvesOn(old) {
@@ -43,8 +45,8 @@ func (e filterEntry) improvesOn(old filterEntry) bool {
 		e.value-old.value <= 10*epsilon*math.Abs(old.value)-objectiveMargin*old.infeasibility
 }
 
-func (s *Solver) entry(p *point) filterEntry {
-	return filterEntry{p.infeasibility, p.objective + s.mu*p.logBarrier}
+func (p *point) entry(mu float64) filterEntry {
+	return filterEntry{p.infeasibility, p.objective + mu*p.logBarrier}
 }
 
 // search is one line search, from a point at which the barrier function has the given slope.
@@ -55,6 +57,20 @@ type search struct {
 	switching float64
 }
 
+// newSearch also gives the step length (23) below which the search is given up.
+func (s *Solver) newSearch() (l search, shortest float64) {
+	s.barrierGradient(s.meritGradient, s.gradient, s.mu)
+	l = search{from: s.current.entry(s.mu), slope: dot(s.meritGradient, s.step.v), switching: math.Inf(1)}
+	shortest = infeasibilityMargin
+	if l.slope < 0 {
+		if l.from.infeasibility <= s.filter.small {
+			l.switching = math.Pow(l.from.infeasibility, 1.1) / math.Pow(-l.slope, 2.3)
+		}
+		shortest = min(shortest, objectiveMargin*l.from.infeasibility/-l.slope, l.switching)
+	}
+	return l, 0.05 * shortest
+}
+
 // lineSearch is step A-5. It reports whether it found a new iterate.
 func (s *Solver) lineSearch() bool {
 	d := &s.step
@@ -63,15 +79,8 @@ func (s *Solver) lineSearch() bool {
 		return s.tinySteps < 8 && s.try(d, d.primal) && s.accept(d, d.primal)
 	}
 	s.tinySteps = 0
-	l := search{from: s.entry(&s.current), slope: dot(s.barrierGradient, d.v), switching: math.Inf(1)}
-	shortest := infeasibilityMargin // (23)
-	if l.slope < 0 {
-		if l.from.infeasibility <= s.filter.small {
-			l.switching = math.Pow(l.from.infeasibility, 1.1) / math.Pow(-l.slope, 2.3)
-		}
-		shortest = min(shortest, objectiveMargin*l.from.infeasibility/-l.slope, l.switching)
-	}
-	for k, alpha := 0, d.primal; k == 0 || k < maxBacktracks && alpha >= 0.05*shortest; k, alpha = k+1, alpha/2 {
+	l, shortest := s.newSearch()
+	for k, alpha := 0, d.primal; k == 0 || k < maxBacktracks && alpha >= shortest; k, alpha = k+1, alpha/2 {
 		if !s.try(d, alpha) {
 			continue
 		}
@@ -111,7 +120,7 @@ func (s *Solver) try(d *direction, alpha float64) bool {
 }
 
 func (s *Solver) admissible(l search, alpha float64) bool {
-	to := s.entry(&s.trial)
+	to := s.trial.entry(s.mu)
 	if to.value-l.from.value > 1e5*max(10, math.Abs(l.from.value)) || !s.filter.admits(to) {
 		return false
 	}
@@ -128,11 +137,9 @@ func (l search) descends(to filterEntry, alpha float64) bool {
 
 func (s *Solver) recordStep(l search, alpha float64) {
 	if alpha <= l.switching {
-		s.filter.entries = append(s.filter.entries, l.from)
+		s.filter.add(l.from)
 	}
-	if s.shortSteps++; alpha > 0.02 || s.current.infeasibility < 1e-4 {
-		s.shortSteps = 0
-	}
+	s.shortSteps = extend(s.shortSteps, alpha <= 0.02 && s.current.infeasibility >= 1e-4)
 }
 
 // secondOrderCorrection bends a refused first trial step back to the constraints (section 2.4).
@@ -147,7 +154,7 @@ func (s *Solver) secondOrderCorrection(l search) bool {
 		for i, r := range s.trial.residual {
 			s.target[i] = alpha*s.target[i] + r
 		}
-		s.solveStep(d, s.target)
+		s.solveStep(d, s.mu, s.target)
 		if alpha = d.primal; !s.try(d, alpha) {
 			return false
 		}

@@ -16,23 +16,23 @@ func (s *Solver) recover() nlp.Status {
 		return nlp.Failed // Solve tells these apart
 	}
 	s.evaluate(&s.current)
-	if largest(s.current.residual) > 1e-2*s.problem.Tolerance && s.violation() > 0.1*s.problem.Tolerance {
+	if largest(s.current.residual) > 1e-2*s.problem.Tolerance || s.violation() > s.problem.Tolerance {
 		return s.restore()
 	}
-	// At a feasible point the fault lies with the filter, the multipliers or the slacks.
+	// At a feasible point the fault lies with the filter or the multipliers.
 	if s.rescues++; s.rescues > 3 {
 		return nlp.Failed
 	}
 	s.filter.clear()
-	s.mu = max(s.leastMu(), 0.2*s.mu)
-	s.centreMultipliers()
+	s.mu, s.free = max(s.leastMu(), 0.2*s.mu), false
+	s.centreMultipliers(math.Inf(1))
 	s.estimateMultipliers()
 	return running
 }
 
-func (s *Solver) centreMultipliers() {
+func (s *Solver) centreMultipliers(limit float64) {
 	for k, b := range s.bounds {
-		s.z[k] = s.mu / b.distance(s.current.v)
+		s.z[k] = min(limit, s.mu/b.distance(s.current.v))
 	}
 }
 
@@ -43,22 +43,23 @@ func (s *Solver) centreMultipliers() {
 // by damped Newton steps, whose linear system is the regular one with δc = ν. Keeping ν a
 // fixed share of the residual gives that the weight of the paper's penalty, however small it is.
 func (s *Solver) restore() nlp.Status {
-	from, mu, share := s.entry(&s.current), s.mu, 0.9
+	from, mu, share := s.current.entry(s.mu), s.mu, 0.9
 	if s.stalled() {
 		share = 0.1
 	}
-	s.shortSteps = 0
-	s.filter.entries = append(s.filter.entries, from)
-	s.mu = max(mu, largest(s.current.residual))
-	s.centreMultipliers()
+	s.filter.add(from)
+	s.mu, s.shortSteps, s.kkt.lastShift = largest(s.current.residual), 0, 0
+	s.centreMultipliers(math.Inf(1))
 	for nu := math.Inf(1); !s.exhausted(); {
 		s.iterations++
 		nu = min(nu, largest(s.current.residual)/1000)
-		penalty := dot(s.current.residual, s.current.residual) / (2 * nu)
+		penalty := s.current.penalty(nu)
 		decrement, moved := s.restorationStep(nu)
-		to := filterEntry{s.current.infeasibility, s.current.objective + mu*s.current.logBarrier}
-		if to.infeasibility <= share*from.infeasibility && s.filter.admits(to) || s.violation() <= 0.1*s.problem.Tolerance && (!moved || to.infeasibility <= 1e-3*from.infeasibility) {
-			s.resume(mu, to)
+		to := s.current.entry(mu)
+		feasible := s.violation() <= 0.1*s.problem.Tolerance
+		if to.infeasibility <= share*from.infeasibility && s.filter.admits(to) ||
+			feasible && (!moved || to.infeasibility <= 1e-3*from.infeasibility) {
+			s.resume(mu)
 			return running
 		}
 		// The barrier holds the penalty above its minimum by about μ for each bound.
@@ -66,7 +67,7 @@ func (s *Solver) restore() nlp.Status {
 		case moved && decrement > max(gap, 1e-2*penalty):
 		case gap > 1e-3*penalty:
 			s.mu /= 10
-		case !moved && decrement > 1e-2*penalty:
+		case !moved && !(decrement <= 1e-2*penalty):
 			return nlp.Failed
 		case !moved || decrement < 1e-5*penalty:
 			return nlp.Infeasible
@@ -75,6 +76,8 @@ func (s *Solver) restore() nlp.Status {
 	return nlp.Stopped
 }
 
+func (p *point) penalty(nu float64) float64 { return dot(p.residual, p.residual) / (2 * nu) }
+
 // restorationStep also gives the decrease that the Newton step promised.
 func (s *Solver) restorationStep(nu float64) (decrement float64, moved bool) {
 	d := &s.step
@@ -82,22 +85,24 @@ func (s *Solver) restorationStep(nu float64) (decrement float64, moved bool) {
 		s.y[i] = r / nu
 	}
 	s.loadHessian(0, s.y)
-	s.loadBarrier(nil)
-	proximity := math.Sqrt(s.mu) // as in (29), but always measured from the current point
+	s.loadSigma()
+	proximity := min(math.Sqrt(s.mu), 10*s.mu) // as in (29), but always measured from the current point
 	for j, x := range s.current.v[:s.n] {
-		s.kkt.sigma[j] += min(proximity, 10*s.mu) / max(1, x*x)
+		s.kkt.sigma[j] += proximity / max(1, x*x)
 	}
 	if !s.kkt.factorWithInertia(s.ctx, nu, 0) {
 		return math.Inf(1), false
 	}
-	clear(s.target)
-	s.solveStep(d, s.target)
-	s.addRowGradients(s.barrierGradient, s.y)
-	decrement = -dot(s.barrierGradient, d.v)
-	merit := func(p *point) float64 { return dot(p.residual, p.residual)/(2*nu) + s.mu*p.logBarrier }
-	from := merit(&s.current)
+	s.barrierGradient(s.meritGradient, nil, s.mu)
+	s.addRowGradients(s.meritGradient, s.y)
+	copy(d.v, s.meritGradient)
+	clear(d.y)
+	s.kkt.solve(d.v, d.y)
+	s.completeStep(d, s.mu)
+	decrement = -dot(s.meritGradient, d.v)
+	from := s.current.penalty(nu) + s.mu*s.current.logBarrier
 	for k, alpha := 0, d.primal; k < maxBacktracks && decrement > 0; k, alpha = k+1, alpha/2 {
-		if s.try(d, alpha) && merit(&s.trial) <= from-1e-4*alpha*decrement && s.accept(d, alpha) {
+		if s.try(d, alpha) && s.trial.penalty(nu)+s.mu*s.trial.logBarrier <= from-1e-4*alpha*decrement && s.accept(d, alpha) {
 			return decrement, true
 		}
 	}
@@ -105,13 +110,13 @@ func (s *Solver) restorationStep(nu float64) (decrement float64, moved bool) {
 	return decrement, false
 }
 
-// resume returns to the regular iterations.
-func (s *Solver) resume(mu float64, at filterEntry) {
-	if s.mu = mu; !s.filter.admits(at) {
+// resume returns to the regular iterations, with multipliers that owe nothing to the penalty.
+func (s *Solver) resume(mu float64) {
+	s.mu, s.free, s.kkt.lastShift = mu, true, 0
+	s.history.clear()
+	if !s.filter.admits(s.current.entry(mu)) {
 		s.filter.clear()
 	}
-	for k, b := range s.bounds {
-		s.z[k] = min(1e3, mu/b.distance(s.current.v))
-	}
+	s.centreMultipliers(1e3)
 	s.estimateMultipliers()
 }

@@ -21,7 +21,7 @@ type Status = nlp.Status
 
 // The statuses.
 const (
-	Converged  = nlp.Converged  // at a point within Tolerance that meets the first-order conditions
+	Converged  = nlp.Converged  // at a point within Tolerance that is stationary, or that steps no longer improve
 	Infeasible = nlp.Infeasible // at a local minimum of the violation
 	Stopped    = nlp.Stopped    // by the iteration limit or the context
 	Failed     = nlp.Failed
@@ -53,7 +53,7 @@ type Request struct {
 	MaxIterations int
 	// Thorough gives Ipopt a second try where the first does not converge.
 	Thorough bool
-	// Precise spends a few more iterations on closing the duality gap, for exact duals.
+	// Precise insists on a stationary point and closes the duality gap further, for exact duals.
 	Precise bool
 }
 

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers/internal/ipopt"
 )
 
 var inf = math.Inf(1)
@@ -17,6 +18,25 @@ func whole(m *expr.Model) Request {
 		r.Lower, r.Upper, r.Start = append(r.Lower, v.Lower), append(r.Upper, v.Upper), append(r.Start, v.Start)
 	}
 	return r
+}
+
+func withIpopt(m *expr.Model) *Solver {
+	return &Solver{model: m, work: &workspace{model: m, ipoptFirst: true}}
+}
+
+func needIpopt(t testing.TB) {
+	t.Helper()
+	if !ipopt.Available() {
+		t.Skip("Ipopt is not installed")
+	}
+}
+
+func eachMethod(t *testing.T, test func(t *testing.T, newSolver func(*expr.Model) *Solver)) {
+	t.Run("barrier", func(t *testing.T) { test(t, New) })
+	t.Run("ipopt", func(t *testing.T) {
+		needIpopt(t)
+		test(t, withIpopt)
+	})
 }
 
 func converge(t *testing.T, s *Solver, r Request) Result {
@@ -56,62 +76,72 @@ func hs71() (*expr.Model, Request) {
 }
 
 func TestPublishedOptimum(t *testing.T) {
-	m, r := hs71()
-	result := converge(t, New(m), r)
-	near(t, "x", result.X, 1, 4.7429994, 3.8211503, 1.3794082)
-	near(t, "objective", []float64{result.Objective}, 17.0140173)
-	near(t, "duals", result.Duals, 0.55229366, -0.16146856)
-	near(t, "bound duals", result.BoundDuals, 1.08787121, 0, 0, 0)
+	eachMethod(t, func(t *testing.T, newSolver func(*expr.Model) *Solver) {
+		m, r := hs71()
+		result := converge(t, newSolver(m), r)
+		near(t, "x", result.X, 1, 4.7429994, 3.8211503, 1.3794082)
+		near(t, "objective", []float64{result.Objective}, 17.0140173)
+		near(t, "duals", result.Duals, 0.55229366, -0.16146856)
+		near(t, "bound duals", result.BoundDuals, 1.08787121, 0, 0, 0)
+	})
 }
 
 func TestRequestChangesTheProblem(t *testing.T) {
-	m := &expr.Model{}
-	x, y := m.Continuous("x", -inf, inf), m.Continuous("y", -inf, inf)
-	m.Maximize(m.Add(x, y))
-	m.Constrain("disc", -inf, m.Add(m.Square(x), m.Square(y)), 2)
-	s, r := New(m), whole(m)
-	result := converge(t, s, r)
-	near(t, "x", result.X, 1, 1)
-	near(t, "objective and dual", []float64{result.Objective, result.Duals[0]}, -2, -0.5)
+	eachMethod(t, func(t *testing.T, newSolver func(*expr.Model) *Solver) {
+		m := &expr.Model{}
+		x, y := m.Continuous("x", -inf, inf), m.Continuous("y", -inf, inf)
+		m.Maximize(m.Add(x, y))
+		m.Constrain("disc", -inf, m.Add(m.Square(x), m.Square(y)), 2)
+		s, r := newSolver(m), whole(m)
+		result := converge(t, s, r)
+		near(t, "x", result.X, 1, 1)
+		near(t, "objective and dual", []float64{result.Objective, result.Duals[0]}, -2, -0.5)
 
-	r.RowUpper, r.Cost = []float64{25}, []float64{-2, -3}
-	near(t, "x with a cost", converge(t, s, r).X, 3, 4)
-	r.DropObjective, r.Cost = true, []float64{0, 1}
-	near(t, "x with the cost alone", converge(t, s, r).X, 0, -5)
-	r.Rows = []Row{{Index: []int32{0, 1}, Coef: []float64{1, -1}, Lower: -inf, Upper: 1}}
-	result = converge(t, s.Clone(), r)
-	near(t, "x with a row", result.X, -3, -4)
-	near(t, "duals with a row", result.Duals, -1.0/14, -3.0/7)
+		r.RowUpper, r.Cost = []float64{25}, []float64{-2, -3}
+		near(t, "x with a cost", converge(t, s, r).X, 3, 4)
+		r.DropObjective, r.Cost = true, []float64{0, 1}
+		near(t, "x with the cost alone", converge(t, s, r).X, 0, -5)
+		r.Rows = []Row{{Index: []int32{0, 1}, Coef: []float64{1, -1}, Lower: -inf, Upper: 1}}
+		result = converge(t, s, r)
+		near(t, "x with a row", result.X, -3, -4)
+		near(t, "duals with a row", result.Duals, -1.0/14, -3.0/7)
+	})
 }
 
 func TestRowsThatBecomeBoundsKeepTheirDuals(t *testing.T) {
-	m := &expr.Model{}
-	x, y, z := m.Continuous("x", 0, inf), m.Continuous("y", 0, inf), m.Continuous("z", 0, inf)
-	off, on := m.Continuous("off", 0, 0), m.Continuous("on", 1, 1)
-	m.Minimize(m.Add(m.Scale(-2, x), m.Scale(-3, y), m.Square(z), m.Apply(expr.OpSqrt, m.Mul(off, z))))
-	m.Constrain("forcing", -inf, m.Add(x, y, m.Scale(-10, off)), 0)
-	m.Constrain("bound", 4, m.Add(m.Mul(m.Scale(2, on), z), x), inf)
-	m.Constrain("constant", 1, m.Apply(expr.OpExp, off), 1)
-	result := converge(t, New(m), whole(m))
-	near(t, "x", result.X, 0, 0, 2)
-	near(t, "duals", result.Duals, -4, 2, 0)
+	eachMethod(t, func(t *testing.T, newSolver func(*expr.Model) *Solver) {
+		m := &expr.Model{}
+		x, y, z := m.Continuous("x", 0, inf), m.Continuous("y", 0, inf), m.Continuous("z", 0, inf)
+		off, on := m.Continuous("off", 0, 0), m.Continuous("on", 1, 1)
+		m.Minimize(m.Add(m.Scale(-2, x), m.Scale(-3, y), m.Square(z), m.Apply(expr.OpSqrt, m.Mul(off, z))))
+		m.Constrain("forcing", -inf, m.Add(x, y, m.Scale(-10, off)), 0)
+		m.Constrain("bound", 4, m.Add(m.Mul(m.Scale(2, on), z), x), inf)
+		m.Constrain("constant", 1, m.Apply(expr.OpExp, off), 1)
+		result := converge(t, newSolver(m), whole(m))
+		near(t, "x", result.X, 0, 0, 2)
+		near(t, "duals", result.Duals, -4, 2, 0)
+	})
 }
 
 func TestRedundantEqualities(t *testing.T) {
-	m := &expr.Model{}
-	x, y := m.Continuous("x", -10, 10), m.Continuous("y", -10, 10)
-	m.Minimize(m.Add(m.Square(x), m.Square(y)))
-	for k := 1.0; k <= 3; k++ {
-		m.Constrain("", 2*k, m.Scale(k, m.Add(x, y)), 2*k)
-	}
-	near(t, "x", converge(t, New(m), whole(m)).X, 1, 1)
+	eachMethod(t, func(t *testing.T, newSolver func(*expr.Model) *Solver) {
+		m := &expr.Model{}
+		x, y := m.Continuous("x", -10, 10), m.Continuous("y", -10, 10)
+		m.Minimize(m.Add(m.Square(x), m.Square(y)))
+		for k := 1.0; k <= 3; k++ {
+			m.Constrain("", 2*k, m.Scale(k, m.Add(x, y)), 2*k)
+		}
+		near(t, "x", converge(t, newSolver(m), whole(m)).X, 1, 1)
+	})
 }
 
 func TestUndefinedStart(t *testing.T) {
-	m := &expr.Model{}
-	x := m.Continuous("x", -inf, inf)
-	m.Minimize(m.Sub(x, m.Apply(expr.OpLog, m.Linear(-3, expr.Term{Coef: 1, Node: x}))))
-	near(t, "x", converge(t, New(m), whole(m)).X, 4)
+	eachMethod(t, func(t *testing.T, newSolver func(*expr.Model) *Solver) {
+		m := &expr.Model{}
+		x := m.Continuous("x", -inf, inf)
+		m.Minimize(m.Sub(x, m.Apply(expr.OpLog, m.Linear(-3, expr.Term{Coef: 1, Node: x}))))
+		near(t, "x", converge(t, newSolver(m), whole(m)).X, 4)
+	})
 }
 
 func TestNoFreeVariables(t *testing.T) {
@@ -126,12 +156,14 @@ func TestNoFreeVariables(t *testing.T) {
 }
 
 func TestLocallyInfeasible(t *testing.T) {
-	m := &expr.Model{}
-	x, y := m.Continuous("x", -5, 5), m.Continuous("y", -5, 5)
-	m.Minimize(x)
-	m.Constrain("", -inf, m.Add(m.Square(x), m.Square(y)), 1)
-	m.Constrain("", 3, m.Add(x, y), inf)
-	if result := New(m).Solve(context.Background(), whole(m)); result.Status != Infeasible {
-		t.Errorf("got %+v, want infeasible", result)
-	}
+	eachMethod(t, func(t *testing.T, newSolver func(*expr.Model) *Solver) {
+		m := &expr.Model{}
+		x, y := m.Continuous("x", -5, 5), m.Continuous("y", -5, 5)
+		m.Minimize(x)
+		m.Constrain("", -inf, m.Add(m.Square(x), m.Square(y)), 1)
+		m.Constrain("", 3, m.Add(x, y), inf)
+		if result := newSolver(m).Solve(context.Background(), whole(m)); result.Status != Infeasible {
+			t.Errorf("got %+v, want infeasible", result)
+		}
+	})
 }

@@ -20,7 +20,7 @@ type Problem struct {
 	// Tolerance is the absolute violation allowed in a constraint.
 	Tolerance     float64
 	MaxIterations int
-	// Precise asks for a duality gap near the level of rounding errors.
+	// Precise insists on the first-order conditions, with a duality gap near rounding errors.
 	Precise bool
 }
 
@@ -40,7 +40,7 @@ type Status int
 // The statuses. None of them proves anything about other parts of the box.
 const (
 	Failed     Status = iota // numerical trouble, divergence, or no point at which the functions are defined
-	Converged                // at a feasible point that meets the first-order conditions
+	Converged                // at a feasible point that meets the first-order conditions, or that steps no longer improve
 	Infeasible               // at a local minimum of the violation
 	Stopped                  // by the iteration limit or the context
 )
