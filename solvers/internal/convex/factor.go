@@ -1,6 +1,11 @@
 package convex
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
 
 // What is left of a matrix entry counts as rounding if it is below this share of √(qᵢᵢ·qⱼⱼ).
 const residualTolerance = 1e-13
@@ -9,6 +14,36 @@ const residualTolerance = 1e-13
 type square struct {
 	weight float64
 	row    []float64
+}
+
+// factorNearlySemidefinite writes xᵀQx as a sum of squares minus Σ shiftsⱼ·xⱼ², with no shifts if
+// it can, and else with small ones. A covariance matrix of low rank, once rounded, needs them.
+func factorNearlySemidefinite(q []float64, n int) (squares []square, shifts []float64, ok bool) {
+	const maxShare, maxEigenSize = 0.02, 400
+	if squares, ok = factorSemidefinite(slices.Clone(q), n); ok || n > maxEigenSize {
+		return squares, nil, ok
+	}
+	scaled := mat.NewSymDense(n, nil)
+	for i := range n {
+		for j := range i + 1 {
+			entry := q[i*n+j] / math.Sqrt(q[i*n+i]*q[j*n+j])
+			if !(q[i*n+i] > 0 && math.Abs(entry) <= 1+maxShare) {
+				return nil, nil, false
+			}
+			scaled.SetSym(i, j, entry)
+		}
+	}
+	var eigen mat.EigenSym
+	if !eigen.Factorize(scaled, false) || eigen.Values(nil)[0] < -maxShare {
+		return nil, nil, false
+	}
+	share := 1e-11 - 1.01*min(eigen.Values(nil)[0], 0)
+	for i := range n {
+		shifts = append(shifts, share*q[i*n+i])
+		q[i*n+i] += shifts[i]
+	}
+	squares, ok = factorSemidefinite(q, n)
+	return squares, shifts, ok
 }
 
 // factorSemidefinite writes xᵀQx as a sum of squares with positive weights, by an LDLᵀ

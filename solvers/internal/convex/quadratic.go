@@ -138,7 +138,8 @@ func connectedForms(products []product) [][]product {
 	return forms
 }
 
-// squares writes a form as a sum of squares of linear forms, if sign·form is convex and not yet one.
+// squares writes a form as a sum of squares of linear forms, if sign·form is convex, or
+// nearly so, and not yet one.
 func (e exposer) squares(form []product, sign float64) ([]expr.Term, bool) {
 	var variables []expr.ID
 	diagonal := 0
@@ -162,8 +163,12 @@ func (e exposer) squares(form []product, sign float64) ([]expr.Term, bool) {
 		q[i*n+j] += sign * p.Coef / 2
 		q[j*n+i] += sign * p.Coef / 2
 	}
-	factors, ok := factorSemidefinite(q, n)
+	factors, shifts, ok := factorNearlySemidefinite(q, n)
 	var terms []expr.Term
+	for j, shift := range shifts {
+		ok = ok && e.facts.Range(variables[j]).IsBounded()
+		terms = append(terms, expr.Term{Coef: -sign * shift, Node: e.Square(variables[j])})
+	}
 	for _, f := range factors {
 		var linear []expr.Term
 		for j, coef := range f.row {

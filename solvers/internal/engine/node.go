@@ -199,7 +199,7 @@ func (s *Solver) separationTolerance(limit rounds, round, stalls int) (tolerance
 		patience = 3
 	}
 	if s.hasFractional(s.relaxation.X) {
-		return 1e-5, round < limit.fractional && stalls < patience
+		return Tune("tol", 1e-7), round < limit.fractional && stalls < patience
 	}
 	if stalls >= patience && !s.plan.Convex && len(s.relaxation.Misses()) > 0 {
 		return 0, false

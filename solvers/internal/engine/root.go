@@ -61,7 +61,7 @@ func (s *Solver) boundRoot(root *node) relax.Outcome {
 	if outcome == relax.Solved {
 		outcome = s.findRootPoints(root)
 	} else if outcome == relax.Unknown {
-		s.primal.Multistart(nil, s.query.Light)
+		s.primal.Multistart(s.query.Light)
 	}
 	outcome = s.cutRoot(root, outcome)
 	for round := 0; outcome != relax.Closed && round < maxOBBTRounds && s.ctx.Err() == nil; round++ {
@@ -99,7 +99,7 @@ func (s *Solver) findRootPoints(root *node) relax.Outcome {
 		s.primal.FromRelaxation(s.x)
 	}
 	if root.bound < s.cutoff && !s.plan.Convex {
-		s.primal.Multistart(s.x, s.query.Light)
+		s.primal.Multistart(s.query.Light)
 	}
 	if root.bound >= s.cutoff {
 		return relax.Closed

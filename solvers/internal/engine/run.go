@@ -15,6 +15,7 @@ import (
 // Rounded data can make a model infeasible by less than the tolerance, which its author does not
 // mean. So "infeasible" is said only after a second search with half the tolerance given away.
 func Run(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) (solvers.Result, error) {
+	defer profile()()
 	config := Config{FeasibilityTolerance: options.FeasibilityTolerance, DebugSolution: options.DebugSolution}
 	program, outcome, err := runOnce(ctx, model, config, options, monitor)
 	if x, _ := monitor.Incumbent(); err == nil && outcome.Status == solvers.Infeasible && x == nil {

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"os"
+	"runtime/pprof"
 	"strconv"
 	"strings"
 )
@@ -21,4 +22,13 @@ func Tune(name string, value float64) float64 {
 		return v
 	}
 	return value
+}
+
+func profile() func() {
+	if Tune("prof", 0) == 0 {
+		return func() {}
+	}
+	f, _ := os.Create("/tmp/r/cpu.prof")
+	_ = pprof.StartCPUProfile(f)
+	return pprof.StopCPUProfile
 }

@@ -119,28 +119,31 @@ func (p *Primal) TakeLocalOptimum() []float64 {
 	return p.optimum
 }
 
-// Multistart solves locally from random points, with the integers at first left free. Hint may be nil.
-func (p *Primal) Multistart(hint []float64, light bool) {
-	starts, work := 12, int64(40_000)
+// Multistart solves locally from a few random points.
+func (p *Primal) Multistart(light bool) {
+	const maxFreeIntegers, work = 40, 40_000
+	starts := 12
 	if light {
 		starts = 1
 	}
 	if p.Host.Incumbent() != nil {
 		starts /= 2
 	}
-	start := make([]float64, p.Problem.Variables)
-	for k, limit := 0, p.Work+work; k < starts && p.Work < limit && p.ctx.Err() == nil; k++ {
-		for j := range start {
-			start[j] = p.randomIn(p.Domain.Box[j], k)
-		}
-		if len(p.integers) > 0 {
-			if k == 0 && hint != nil {
-				copy(start, hint)
-			}
-			copy(start, p.solveLocally(p.whole, start, "multistart").X)
-		}
-		p.roundAndSolve(start, "multistart")
+	for int(p.multistart.calls) < starts && p.multistart.spent < work && len(p.integers) <= maxFreeIntegers && p.ctx.Err() == nil {
+		p.charge(&p.multistart, p.solveFromRandomPoint)
 	}
+}
+
+// solveFromRandomPoint at first leaves the integers free.
+func (p *Primal) solveFromRandomPoint() {
+	start := make([]float64, p.Problem.Variables)
+	for j := range start {
+		start[j] = p.randomIn(p.whole[j], int(p.multistart.calls))
+	}
+	if len(p.integers) > 0 {
+		copy(start, p.solveLocally(p.whole, start, "multistart").X)
+	}
+	p.roundAndSolve(start, "multistart")
 }
 
 // randomIn is the middle of the box for the first try. Of a wide box, later tries reach further.

@@ -15,8 +15,8 @@ type Subsolver func(sub *expr.Model, work int64, source string) int64
 // those on which the LP solution x and the incumbent agree (RINS, Danna, Rothberg and Le Pape 2005)
 // or, without an incumbent and every third time, those that are whole in x (RENS, Berthold 2014).
 func (p *Primal) SearchNeighbourhood(x []float64, box []interval.Interval, solve Subsolver) {
-	const minFixedShare, minIntegers, minWork = 0.4, 8, 30_000
-	if len(p.integers) < minIntegers || p.Host.Work() < minWork {
+	const minFixedShare, minIntegers = 0.4, 8
+	if len(p.integers) < minIntegers || p.Host.Work() < warmUp {
 		return
 	}
 	p.spend(&p.neighbourhoods, 0.1, func() {
@@ -40,7 +40,7 @@ func (p *Primal) SearchNeighbourhood(x []float64, box []interval.Interval, solve
 		}
 		p.Work += 100 + int64(sub.Len())/10
 		if share := float64(fixed) / float64(len(p.integers)); share >= minFixedShare && share < 1 {
-			work := solve(sub, minWork+p.Host.Work()/20, source)
+			work := solve(sub, warmUp+p.Host.Work()/20, source)
 			p.Work += work
 		}
 	})

@@ -16,6 +16,9 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/tighten"
 )
 
+// The costlier heuristics wait until the search has done this much work.
+const warmUp = 30_000
+
 // Host is the search that the heuristics serve. Points are those of the presolved model.
 type Host interface {
 	// Offer reports whether x has become the incumbent.
@@ -68,7 +71,7 @@ type Primal struct {
 	point      []float64
 	saved      relax.Snapshot
 
-	polishing, rounding, diving, neighbourhoods budget
+	polishing, rounding, diving, multistart, neighbourhoods budget
 }
 
 // budget is a heuristic's account.
@@ -97,7 +100,7 @@ func New(w Workshop) *Primal {
 // Start begins a search over the Domain's present box.
 func (p *Primal) Start(ctx context.Context, task Task) {
 	p.ctx, p.whole, p.hasOptimum = ctx, append(p.whole[:0], p.Domain.Box...), false
-	p.polishing, p.rounding, p.diving, p.neighbourhoods = budget{}, budget{}, budget{}, budget{}
+	p.polishing, p.rounding, p.diving, p.multistart, p.neighbourhoods = budget{}, budget{}, budget{}, budget{}, budget{}
 	p.source.Seed(uint64(task.Seed), 1)
 	clear(p.tried)
 	p.scratch.Extra = task.Rows
@@ -157,10 +160,16 @@ func (p *Primal) AtIntegralPoint(x []float64, stuck bool) {
 	} else {
 		p.spend(&p.polishing, 0.1, polish)
 	}
+	if len(p.integers) == 0 && !p.Relaxation.Convex() && p.Host.Work() > warmUp {
+		p.spend(&p.multistart, 0.03, p.solveFromRandomPoint)
+	}
 }
 
 // AtFractionalPoint follows an LP solution with fractional integers.
 func (p *Primal) AtFractionalPoint(x []float64) {
 	p.spend(&p.rounding, 0.02, func() { p.roundAndSolve(x, "rounding") })
 	p.spend(&p.diving, 0.08, func() { p.dive(x) })
+	if p.Host.Incumbent() == nil && p.Host.Work() > warmUp {
+		p.spend(&p.multistart, 0.02, p.solveFromRandomPoint)
+	}
 }

@@ -122,7 +122,7 @@ func (s *simplifier) flatten(root expr.ID) form {
 			}
 		}
 	}
-	return sum.collect(s.keepDomain)
+	return s.gatherLogarithms(sum.collect(s.keepDomain))
 }
 
 func (s *simplifier) unary(op expr.Op, p float64, a form) form {

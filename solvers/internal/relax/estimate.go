@@ -66,9 +66,7 @@ func (r *Relaxation) seedSide(k int) {
 		at := r.pointAt(t, place)
 		plane, ok := t.Estimate(r.LP.Box, at, side.Side)
 		if ok && !slices.Contains(seen[:n], plane) && (t.Binary != nil || math.Abs(plane.X) < steepestSeed) {
-			if c := r.estimator(k, at, plane); c != nil {
-				r.add(c)
-			}
+			r.addEstimator(k, at, plane)
 		}
 		seen[n] = plane
 	}
@@ -89,6 +87,14 @@ func pointIn(box interval.Interval, share float64) float64 {
 		box = box.Intersect(interval.Interval{Lo: near - reach, Hi: near + reach})
 	}
 	return box.Clamp(box.Lo + share*box.Width())
+}
+
+// addEstimator adds a plane on side k of the plan or, for a tangent, the perspective cut that dominates it.
+func (r *Relaxation) addEstimator(k int, at [2]float64, plane operator.Plane) {
+	c := r.estimator(k, at, plane)
+	if c != nil && (c.local || !r.switches[k].usable(r.LP.Box) || !r.addPerspective(k, at[0], -infinity)) {
+		r.add(c)
+	}
 }
 
 // estimator turns a plane on side k of the plan, tight at the given point, into a cut.
@@ -216,9 +222,7 @@ func (r *Relaxation) Linearize(x []float64) {
 			continue
 		}
 		if plane, ok := t.Estimate(r.LP.Box, at, side.Side); ok {
-			if c := r.estimator(k, at, plane); c != nil {
-				r.add(c)
-			}
+			r.addEstimator(k, at, plane)
 		}
 	}
 	r.separateSurfaces(x, -infinity)

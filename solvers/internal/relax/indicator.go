@@ -38,18 +38,28 @@ func findIndicators(p *lift.Problem, plan *convex.Plan, implications []lp.Implic
 	return indicators
 }
 
-// separatePerspective adds a perspective cut (Frangioni and Gentile 2006): an estimator for the
-// switched-on case, moved by a multiple of the binary so that it is exact when switched off.
+// separatePerspective adds the perspective cut that X violates most, if it violates any.
 func (r *Relaxation) separatePerspective(k int, tolerance float64) bool {
 	const minShareOn = 1e-6
+	ind := &r.switches[k]
+	share := math.Abs(r.X[ind.binary] - ind.offValue)
+	if share < minShareOn {
+		return false
+	}
+	operand := r.X[r.problem.Terms[r.plan.Sides[k].Term].Args[0]]
+	return r.addPerspective(k, ind.off.Lo+(operand-ind.off.Lo)/share, tolerance)
+}
+
+// addPerspective adds a perspective cut (Frangioni and Gentile 2006): an estimator for the
+// switched-on case, moved by a multiple of the binary so that it is exact when switched off.
+func (r *Relaxation) addPerspective(k int, at, tolerance float64) bool {
 	ind, side := &r.switches[k], r.plan.Sides[k]
 	t := &r.problem.Terms[side.Term]
 	on := ind.on.Intersect(r.LP.Box[t.Args[0]])
-	share := math.Abs(r.X[ind.binary] - ind.offValue)
-	if share < minShareOn || share > 1-minShareOn || on.IsEmpty() {
+	if on.IsEmpty() {
 		return false
 	}
-	at := on.Clamp(ind.off.Lo + (r.X[t.Args[0]]-ind.off.Lo)/share)
+	at = on.Clamp(at)
 	line, ok := t.Unary.Estimate(on, at, side.Side, t.Param)
 	room := t.Unary.Range(ind.off, t.Param).Sub(ind.off.Scale(line.Slope).Shift(line.Constant)).Scale(-float64(side.Side))
 	if !ok || room.IsEmpty() || !room.IsBounded() {
