@@ -118,3 +118,46 @@ func (s *Series) Change() {
 		}
 	}
 }
+
+// Distortion restates problems in other units: each column is stretched by a random factor, and
+// each row is then scaled to a largest coefficient of 1.
+type Distortion struct {
+	stretch []float64
+	rows    map[*lp.Row]*lp.Row
+}
+
+// NewDistortion draws factors between 10^-decades and 10^decades.
+func NewDistortion(seed uint64, columns int, decades float64) *Distortion {
+	d, random := &Distortion{rows: map[*lp.Row]*lp.Row{}}, rand.New(rand.NewPCG(seed, 2))
+	for range columns {
+		d.stretch = append(d.stretch, math.Pow(10, decades*(2*random.Float64()-1)))
+	}
+	return d
+}
+
+// Apply gives a problem with the same optimal value.
+func (d *Distortion) Apply(p *lp.Problem) (q lp.Problem) {
+	for j, stretch := range d.stretch {
+		q.Cost = append(q.Cost, p.Cost[j]/stretch)
+		q.Box = append(q.Box, interval.Interval{Lo: p.Box[j].Lo * stretch, Hi: p.Box[j].Hi * stretch})
+	}
+	for _, row := range p.Rows {
+		if d.rows[row] == nil {
+			d.rows[row] = d.row(row)
+		}
+		q.Rows = append(q.Rows, d.rows[row])
+	}
+	return q
+}
+
+func (d *Distortion) row(row *lp.Row) *lp.Row {
+	coef, largest := make([]float64, len(row.Coef)), 1e-9
+	for k, j := range row.Index {
+		coef[k] = row.Coef[k] / d.stretch[j]
+		largest = max(largest, math.Abs(coef[k]))
+	}
+	for k := range coef {
+		coef[k] /= largest
+	}
+	return &lp.Row{Index: row.Index, Coef: coef, Lower: row.Lower / largest, Upper: row.Upper / largest}
+}
