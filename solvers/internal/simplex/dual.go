@@ -14,7 +14,7 @@ const (
 	perturbation = 1e-7
 	// The pivot is computed twice, from the row and from the edge. They should agree this well.
 	pivotAgreement = 1e-8
-	minWeight      = 1e-6
+	maxWeight      = 1e7
 	// The objective has to pass the cutoff by this share, for the proof has errors of its own.
 	cutoffMargin = 1e-10
 )
@@ -120,10 +120,7 @@ func (s *Solver) chooseLeaving() int32 {
 		for ; word != 0; word &= word - 1 {
 			v := lowest(w, word)
 			x, b := s.value[v], s.bounds[v]
-			miss := b.Lo - x
-			if miss < 0 {
-				miss = x - b.Hi
-			}
+			miss := -min(x-b.Lo, b.Hi-x)
 			if miss <= s.tolerance[v]*s.run.leniency {
 				s.suspects.remove(v)
 			} else if miss*miss > bestScore*s.weight[v] {
@@ -211,42 +208,18 @@ func (s *Solver) exchange(leaving, entering int32, state lp.State, pivot, step f
 	s.spend(100 + 2*len(s.row))
 }
 
-// updateWeights keeps the squared norms of the tableau rows, taken over the variables of the
-// rows: the dual steepest edge of Forrest and Goldfarb (1992).
+// updateWeights keeps the dual Devex weights (Forrest and Goldfarb 1992), which estimate the
+// squared norms of the tableau rows. Exact norms save few pivots here, and cost a fifth of each.
 func (s *Solver) updateWeights(leaving, entering int32, pivot float64) {
-	var weight float64
-	if leaving >= s.n {
-		weight = 1
+	weight := s.weight
+	if weight[leaving] > maxWeight {
+		fill(weight, 1)
 	}
-	s.rhs = s.rhs[:0]
-	for _, e := range s.row {
-		if e.index >= s.n {
-			s.rhs = append(s.rhs, e)
-			weight += e.value * e.value
-		}
-	}
-	s.edge = s.factor.solveTransposed(s.edge[:0], s.rhs, dropTolerance)
-	for _, e := range s.edge {
-		s.dense[e.index] = e.value
-	}
-	inverse, operations := 1/pivot, 0
+	scale := weight[leaving] / (pivot * pivot)
 	for _, e := range s.column {
-		ratio, normal := e.value*inverse, s.normals[e.index]
-		w, least := s.weight[e.index]+ratio*(ratio*weight-2*dot(normal, s.dense)), minWeight
-		if e.index >= s.n {
-			least = 1
-		}
-		if !(w > least) {
-			w = least + ratio*ratio
-		}
-		s.weight[e.index] = w
-		operations += visitCost + len(normal)
+		weight[e.index] = larger(weight[e.index], scale*e.value*e.value)
 	}
-	for _, e := range s.edge {
-		s.dense[e.index] = 0
-	}
-	s.weight[entering] = max(weight*inverse*inverse, minWeight)
-	s.spend(operations)
+	weight[entering] = max(scale, 1)
 }
 
 // blocked handles a variable that no pivot brings to its bound. The tableau row should then be a ray.

@@ -35,7 +35,7 @@ func (s *Solver) load(p *lp.Problem) (newCost bool, status lp.Status) {
 
 func (s *Solver) initialize(n int) {
 	*s = Solver{matrix: newMatrix(n), run: s.run}
-	s.cost, s.dense, s.mass = make([]float64, n), make([]float64, n), make([]float64, n)
+	s.cost, s.mass = make([]float64, n), make([]float64, n)
 	s.resize(n)
 	fill(s.state, lp.AtLower)
 	fill(s.tolerance, primalTolerance)
@@ -48,7 +48,7 @@ func (s *Solver) resize(variables int) {
 	s.value, s.dual, s.tolerance = resized(s.value, variables), resized(s.dual, variables), resized(s.tolerance, variables)
 	s.weight, s.devex = resized(s.weight, variables), resized(s.devex, variables)
 	s.suspects, s.improving = resized(s.suspects, words(variables)), resized(s.improving, words(variables))
-	s.sum.resize(variables)
+	s.sum = resized(s.sum, variables)
 }
 
 func (s *Solver) loadCost(cost []float64) (changed bool) {

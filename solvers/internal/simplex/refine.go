@@ -59,28 +59,29 @@ func (s *Solver) follow(drop float64) {
 
 // expand turns the change of the columns in edge into the change of all basic variables in column.
 func (s *Solver) expand() {
-	column, operations := s.column[:0], 0
+	sum, touched, count, operations := s.sum, s.touched[:cap(s.touched)], 0, 0
 	for _, e := range s.edge {
-		if s.state[e.index] == lp.Basic {
-			column = append(column, e)
-		}
 		entries := s.columns[e.index]
-		s.sum.addMultiple(e.value, entries)
+		if count+len(entries) >= len(touched) {
+			touched = resized(touched, 2*(count+len(entries)+1))
+		}
+		sum[e.index], touched[count] = e.value, e.index
+		count++
+		for _, a := range entries {
+			old := sum[a.index]
+			sum[a.index], touched[count] = old+e.value*a.value, a.index
+			count += oneIf(math.Float64bits(old) == 0)
+		}
 		operations += visitCost + len(entries)
 	}
-	sum, state := s.sum.value, s.state
-	for w, word := range s.sum.touched {
-		for ; word != 0; word &= word - 1 {
-			v := lowest(w, word)
-			if state[v] == lp.Basic && math.Abs(sum[v]) > dropTolerance {
-				column = append(column, entry{index: v, value: sum[v]})
-			}
-			sum[v] = 0
-		}
+	column, state, kept := resized(s.column, count), s.state, 0
+	for _, v := range touched[:count] {
+		x := sum[v]
+		sum[v], column[kept] = 0, entry{index: v, value: x}
+		kept += oneIf(state[v] == lp.Basic) & oneIf(x*x > dropTolerance*dropTolerance)
 	}
-	clear(s.sum.touched)
-	s.column = column
-	s.spend(operations + visitCost*len(column))
+	s.column, s.touched = column[:kept], touched
+	s.spend(operations + visitCost*kept)
 }
 
 // advance adds a multiple of column to the values.

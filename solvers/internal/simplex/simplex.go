@@ -57,8 +57,8 @@ type Solver struct {
 	// Work space.
 	row, edge, column, rhs []entry
 	breakpoints, flips     []breakpoint
-	sum                    accumulator
-	dense, mass, saved     []float64
+	touched                []int32
+	sum, mass, saved       []float64
 	moved, missing         []int32
 	movedWeight            []float64
 	x, y                   []float64

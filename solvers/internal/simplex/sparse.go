@@ -30,6 +30,19 @@ func largest(entries []entry) float64 {
 	return size
 }
 
+// oneIf lets hot loops count where a branch could not be predicted.
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// larger is max for numbers that are not negative, and faster.
+func larger(a, b float64) float64 {
+	return math.Float64frombits(max(math.Float64bits(a), math.Float64bits(b)))
+}
+
 // bitset is a set of indices.
 type bitset []uint64
 

@@ -35,12 +35,12 @@ func (s *Solver) start(basis *lp.Basis) {
 		copy(s.dual, c.dual)
 		copy(s.weight, c.weight)
 	}
-	s.dualsExact = returned || s.dualsExact && !jumped
+	s.dualsExact = s.dualsExact && !jumped
 	s.valuesExact = false
-	if !s.reachByUpdates() || s.factor.wear() > startWear {
-		s.refactor()
+	if (!s.reachByUpdates() || s.factor.wear() > startWear) && s.refactor() {
+		returned = false
 	}
-	if !s.dualsExact {
+	if !s.dualsExact && !returned {
 		s.computeDuals()
 	}
 	if !returned {
