@@ -83,51 +83,52 @@ func agreesWithDifferences(slope, before, at, after, step float64) bool {
 	return !(math.Abs(left-right) < tolerance) || math.Abs(slope-(left+right)/2) < tolerance
 }
 
-func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
-	var d expr.Derivatives // shared, so that each case reuses the memory of another
-	check := func(t *rapid.T, random *rand.Rand) {
-		const step = 1e-6
-		x, fixed, weights := make([]float64, 5), make([]float64, 5), make([]float64, 5)
-		for j := range x {
-			x[j], fixed[j], weights[j] = random.NormFloat64(), math.NaN(), random.NormFloat64()
-			if random.IntN(4) == 0 {
-				fixed[j] = x[j]
+func checkRandomGraph(t *rapid.T, random *rand.Rand, d *expr.Derivatives) {
+	const step = 1e-6
+	x, fixed, weights := make([]float64, 5), make([]float64, 5), make([]float64, 5)
+	for j := range x {
+		x[j], fixed[j], weights[j] = random.NormFloat64(), math.NaN(), random.NormFloat64()
+		if random.IntN(4) == 0 {
+			fixed[j] = x[j]
+		}
+	}
+	g, roots := smoothGraph(random, x)
+	if err := d.Compile(g, roots, fixed); err != nil {
+		t.Fatal(err)
+	}
+	at, values := differentiate(t, d, x, weights), g.Eval(x, nil)
+	slope := func(p differentiated, j int) (sum float64) {
+		for k, weight := range weights {
+			sum += weight * p.jacobian[k][j]
+		}
+		return sum
+	}
+	for i := range x {
+		below, above := slices.Clone(x), slices.Clone(x)
+		if math.IsNaN(fixed[i]) {
+			below[i], above[i] = x[i]-step, x[i]+step
+		}
+		for k, root := range roots {
+			if math.Abs(at.values[k]-values[root]) > 1e-9 ||
+				!agreesWithDifferences(at.jacobian[k][i], g.Eval(below, nil)[root], values[root], g.Eval(above, nil)[root], step) {
+				t.Fatalf("root %d has the value %v and the slope %v in x%d", k, at.values[k], at.jacobian[k][i], i)
 			}
 		}
-		g, roots := smoothGraph(random, x)
-		if err := d.Compile(g, roots, fixed); err != nil {
-			t.Fatal(err)
-		}
-		at, values := differentiate(t, &d, x, weights), g.Eval(x, nil)
-		slope := func(p differentiated, j int) (sum float64) {
-			for k, weight := range weights {
-				sum += weight * p.jacobian[k][j]
-			}
-			return sum
-		}
-		for i := range x {
-			below, above := slices.Clone(x), slices.Clone(x)
-			if math.IsNaN(fixed[i]) {
-				below[i], above[i] = x[i]-step, x[i]+step
-			}
-			for k, root := range roots {
-				if math.Abs(at.values[k]-values[root]) > 1e-9 ||
-					!agreesWithDifferences(at.jacobian[k][i], g.Eval(below, nil)[root], values[root], g.Eval(above, nil)[root], step) {
-					t.Fatalf("root %d has the value %v and the slope %v in x%d", k, at.values[k], at.jacobian[k][i], i)
-				}
-			}
-			before, after := differentiate(t, &d, below, weights), differentiate(t, &d, above, weights)
-			for j := range i + 1 {
-				if !agreesWithDifferences(at.hessian[i][j], slope(before, j), slope(at, j), slope(after, j), step) {
-					t.Fatalf("the Hessian has %v at %d, %d", at.hessian[i][j], i, j)
-				}
+		before, after := differentiate(t, d, below, weights), differentiate(t, d, above, weights)
+		for j := range i + 1 {
+			if !agreesWithDifferences(at.hessian[i][j], slope(before, j), slope(at, j), slope(after, j), step) {
+				t.Fatalf("the Hessian has %v at %d, %d", at.hessian[i][j], i, j)
 			}
 		}
 	}
+}
+
+func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
+	var d expr.Derivatives // shared, so that each case reuses the memory of another
 	testenv.Property(t, func(t *rapid.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		for range 20 {
-			check(t, random)
+			checkRandomGraph(t, random, &d)
 		}
 	})
 }

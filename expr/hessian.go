@@ -40,7 +40,7 @@ func (d *Derivatives) HessianPattern() (Pattern, error) {
 	d.listProducts()
 	d.factors = reuse.Zeroed(d.factors, 3*len(d.curved))
 	d.seen = reuse.Filled(d.seen, d.variables, none)
-	start, index := append(d.hessian.Start[:0], 0), d.hessian.Index[:0]
+	start, index := reuse.Zeroed(d.hessian.Start, 1), d.hessian.Index[:0]
 	for i := range d.variables {
 		from := len(index)
 		for _, p := range d.products[d.productStart[i]:d.productStart[i+1]] {

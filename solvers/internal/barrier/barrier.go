@@ -30,6 +30,7 @@ type Solver struct {
 	history        filter // of the objective itself, over the iterations with a free μ
 
 	step, correction, affine direction
+	responses                []response
 	dualResidual             []float64 // the Lagrangian's gradient
 	meritGradient            []float64 // that of the function which a line search lowers
 	target                   []float64 // the residual that a second-order correction is to remove
@@ -44,7 +45,6 @@ type progress struct {
 	acceptable    int // at nearly optimal points,
 	shortSteps    int // that gained almost no feasibility,
 	tinySteps     int // with steps at the level of rounding errors,
-	shifted       int // that had to correct the inertia,
 	idle          int // and at feasible points with about idleObjective.
 	idleObjective float64
 }
@@ -52,6 +52,8 @@ type progress struct {
 const (
 	// divergence is the magnitude of x that is taken as a sign of an unbounded problem.
 	divergence = 1e18
+	// operationsPerWork is the number of multiply-adds in about a microsecond.
+	operationsPerWork = 1600
 	// running is the status of a solve that has not ended.
 	running nlp.Status = -1
 )
@@ -62,7 +64,11 @@ func (s *Solver) Solve(ctx context.Context, p *nlp.Problem, x, y []float64) nlp.
 	if !s.start(p, x) {
 		return nlp.Outcome{Status: nlp.Failed, Work: s.work()}
 	}
-	status := running
+	status := nlp.Stopped
+	if _, operations := s.kkt.solver.Size(); p.Affords(s.work() + 2*operations/operationsPerWork) {
+		s.estimateMultipliers()
+		status = running
+	}
 	for status == running {
 		status = s.iterate()
 	}
@@ -98,11 +104,10 @@ func (s *Solver) iterate() nlp.Status {
 }
 
 func (s *Solver) exhausted() bool {
-	return s.iterations >= s.problem.MaxIterations || s.ctx.Err() != nil
+	return s.iterations >= s.problem.MaxIterations || !s.problem.Affords(s.work()) || s.ctx.Err() != nil
 }
 
 func (s *Solver) work() int64 {
-	const operationsPerWork = 2000
 	perIteration := 1500 + 250*len(s.current.v) + 100*len(s.bounds) + 20*len(s.jacobian)
 	return (s.kkt.operations + s.kkt.solver.Operations + int64((s.iterations+1)*perIteration)) / operationsPerWork
 }

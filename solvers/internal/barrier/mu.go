@@ -47,19 +47,24 @@ func (s *Solver) bestStep(e optimality) bool {
 	affine, centred := &s.affine, &s.correction
 	accurate := s.solveStep(centred, average, s.current.residual)
 	accurate = s.solveStep(affine, 0, s.current.residual) && accurate
+	s.responses = s.responses[:0]
+	for k, b := range s.bounds {
+		distance, from, to := b.distance(s.current.v), affine.v[b.index], centred.v[b.index]
+		perDistance, perMultiplier := b.sign/distance, 1/s.z[k]
+		s.responses = append(s.responses, response{
+			product:  distance * s.z[k],
+			distance: from * perDistance, distanceSlope: (to - from) * perDistance,
+			multiplier: affine.z[k] * perMultiplier, multiplierSlope: (centred.z[k] - affine.z[k]) * perMultiplier,
+		})
+	}
 	dual, primal := meanSquare(s.dualResidual), meanSquare(s.current.residual)
 	best, previous := math.Inf(1), 0.0
 	for _, centring := range centrings {
-		mu := clamp(centring*average, least, largestMu)
-		if mu == previous {
-			continue
-		}
-		d := &s.step
-		interpolate(d.v, affine.v, centred.v, mu/average)
-		s.completeStep(d, mu)
-		quality := (1-d.dual)*(1-d.dual)*dual + (1-d.primal)*(1-d.primal)*primal + s.complementarityAfter(d)
-		if previous = mu; quality < best {
-			best, s.mu = quality, mu
+		if mu := clamp(centring*average, least, largestMu); mu != previous {
+			previous = mu
+			if left := quality(s.responses, mu/average, boundaryFraction(mu), primal, dual); left < best {
+				best, s.mu = left, mu
+			}
 		}
 	}
 	interpolate(s.step.v, affine.v, centred.v, s.mu/average)
@@ -68,12 +73,32 @@ func (s *Solver) bestStep(e optimality) bool {
 	return accurate
 }
 
-// complementarityAfter is the mean square of distance times multiplier after the longest step.
-func (s *Solver) complementarityAfter(d *direction) float64 {
-	sum := 0.0
-	for k, b := range s.bounds {
-		product := (b.distance(s.current.v) + d.primal*b.sign*d.v[b.index]) * (s.z[k] + d.dual*d.z[k])
+// response gives the relative changes of a bound's distance and multiplier in a full step,
+// as affine functions of the centring.
+type response struct {
+	product                     float64 // of distance and multiplier, before the step
+	distance, distanceSlope     float64
+	multiplier, multiplierSlope float64
+}
+
+// quality is the sum of the mean squared errors that the longest step with a centring leaves,
+// given those of the primal and dual equations before it.
+func quality(responses []response, centring, fraction, primalError, dualError float64) float64 {
+	primalDrop, dualDrop := -fraction, -fraction
+	for k := range responses {
+		r := &responses[k]
+		if change := r.distance + centring*r.distanceSlope; change < primalDrop {
+			primalDrop = change
+		}
+		if change := r.multiplier + centring*r.multiplierSlope; change < dualDrop {
+			dualDrop = change
+		}
+	}
+	primal, dual, sum := -fraction/primalDrop, -fraction/dualDrop, 0.0
+	for k := range responses {
+		r := &responses[k]
+		product := r.product * (1 + primal*(r.distance+centring*r.distanceSlope)) * (1 + dual*(r.multiplier+centring*r.multiplierSlope))
 		sum += product * product
 	}
-	return sum / float64(len(s.bounds))
+	return (1-primal)*(1-primal)*primalError + (1-dual)*(1-dual)*dualError + sum/float64(len(responses))
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
 
-// start sets the first iterate (section 3.6).
+// start sets the first iterate (section 3.6), with y = 0.
 func (s *Solver) start(p *nlp.Problem, x []float64) bool {
 	s.problem, s.n, s.m = p, len(x), len(p.RowLower)
 	s.allocate()
@@ -43,7 +43,6 @@ func (s *Solver) start(p *nlp.Problem, x []float64) bool {
 	s.mu, s.free = initialMu, true
 	s.history.start(math.Inf(1))
 	s.filter.start(s.current.infeasibility)
-	s.estimateMultipliers()
 	return true
 }
 

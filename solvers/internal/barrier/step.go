@@ -61,9 +61,12 @@ func (s *Solver) solveStep(d *direction, mu float64, residual []float64) bool {
 	return accurate
 }
 
+// boundaryFraction is τ of (8), the share of the way to a bound that a step may go.
+func boundaryFraction(mu float64) float64 { return max(0.99, 1-mu) }
+
 // completeStep sets the step of the bound multipliers (12), and the longest step lengths (15).
 func (s *Solver) completeStep(d *direction, mu float64) {
-	tau := max(0.99, 1-mu)
+	tau := boundaryFraction(mu)
 	d.primal, d.dual = 1, 1
 	for k, b := range s.bounds {
 		distance, change := b.distance(s.current.v), b.sign*d.v[b.index]

@@ -111,7 +111,7 @@ func sunderIpoptHessian(handle C.uintptr_t, x *C.double, objective C.double, wei
 func sunderIpoptIteration(handle C.uintptr_t, count C.int) C.int {
 	c := callOf(handle)
 	c.iterations = int(count)
-	return truth(c.ctx.Err() == nil)
+	return truth(c.ctx.Err() == nil && c.problem.Affords(work(c.problem, c.iterations)))
 }
 
 func deliverPattern(p expr.Pattern, rowsOut, columnsOut *C.int) C.int {

@@ -90,7 +90,7 @@ func status(code int) nlp.Status {
 func work(p *nlp.Problem, iterations int) int64 {
 	order := len(p.Lower) + len(p.RowLower)
 	nonzeros := len(p.JacobianPattern.Index) + len(p.HessianPattern.Index)
-	return 1000 + int64(iterations+1)*int64(400+4*order+nonzeros/2)
+	return 1500 + int64(iterations+1)*int64(600+6*order+nonzeros/2)
 }
 
 func doubles(s []float64) *C.double {

@@ -23,7 +23,7 @@ type Status = nlp.Status
 const (
 	Converged  = nlp.Converged  // at a point within Tolerance that is stationary, or that steps no longer improve
 	Infeasible = nlp.Infeasible // at a local minimum of the violation
-	Stopped    = nlp.Stopped    // by the iteration limit or the context
+	Stopped    = nlp.Stopped    // by a limit or the context
 	Failed     = nlp.Failed
 )
 
@@ -51,6 +51,9 @@ type Request struct {
 	Tolerance float64
 	// MaxIterations limits each method that is tried; 0 means a default.
 	MaxIterations int
+	// MaxWork, unless it is 0, stops each method once the Work has reached it, or at once if a
+	// single factorization would.
+	MaxWork int64
 	// Thorough gives Ipopt a second try where the first does not converge.
 	Thorough bool
 	// Precise insists on a stationary point and closes the duality gap further, for exact duals.
@@ -80,7 +83,7 @@ const (
 	// A model with more nodes and rows than this may have steps too long to wait for.
 	smallModel = 400
 	// grace is how long a cancelled solve is given to hand in its last iterate.
-	grace = 80 * time.Millisecond
+	grace = 50 * time.Millisecond
 )
 
 // Solver minimises Sense() times the first objective (0 without one) over a model's

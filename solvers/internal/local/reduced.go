@@ -30,7 +30,8 @@ type reduced struct {
 
 func (p *reduced) build(w *workspace) error {
 	pre := &w.presolve
-	p.w, p.Functions, p.Tolerance, p.MaxIterations, p.Precise = w, p, w.tolerance, w.maxIterations, w.precise
+	p.w, p.Functions = w, p
+	p.Tolerance, p.MaxIterations, p.MaxWork, p.Precise = w.tolerance, w.maxIterations, w.maxWork, w.precise
 	p.x = reuse.Copy(p.x, w.x)
 	p.weights = reuse.Zeroed(p.weights, len(pre.roots))
 	p.best, p.bestObjective = p.best[:0], math.Inf(1)
@@ -85,7 +86,7 @@ func (p *reduced) endRow(source int32, lower, upper float64) {
 
 // buildHessianPattern renumbers a pattern. The order of its entries stays.
 func (p *reduced) buildHessianPattern(original expr.Pattern) {
-	start, index := append(p.HessianPattern.Start[:0], 0), p.HessianPattern.Index[:0]
+	start, index := reuse.Zeroed(p.HessianPattern.Start, 1), p.HessianPattern.Index[:0]
 	for _, i := range p.free {
 		if int(i)+1 < len(original.Start) {
 			for _, j := range original.Row(int(i)) {
@@ -103,6 +104,9 @@ func (p *reduced) expand(x, original []float64) {
 		original[j] = x[k]
 	}
 }
+
+// Work implements nlp.Functions.
+func (p *reduced) Work() int64 { return int64(p.w.operations / operationsPerWork) }
 
 // Values implements nlp.Functions.
 func (p *reduced) Values(x, rows []float64) (float64, bool) {

@@ -134,6 +134,18 @@ func TestThoroughTriesIpoptToo(t *testing.T) {
 	}
 }
 
+func TestWorkLimit(t *testing.T) {
+	eachMethod(t, func(t *testing.T, newSolver func(*expr.Model) *Solver) {
+		m, r := hs71()
+		s := newSolver(m)
+		full := converge(t, s, r)
+		r.MaxWork = full.Work / 2
+		if result := s.Solve(context.Background(), r); result.Status != Stopped || result.Work >= full.Work {
+			t.Errorf("got %+v under a limit of %d", result, r.MaxWork)
+		}
+	})
+}
+
 func TestUnboundedProblemEndsAtAFinitePoint(t *testing.T) {
 	eachMethod(t, func(t *testing.T, newSolver func(*expr.Model) *Solver) {
 		m := &expr.Model{}

@@ -38,11 +38,12 @@ type request struct {
 	extra               matrix
 	tolerance           float64
 	maxIterations       int
+	maxWork             int64
 	thorough, precise   bool
 }
 
 // operationsPerWork is the number of arithmetic steps on sparse data in about a microsecond.
-const operationsPerWork = 250
+const operationsPerWork = 200
 
 func (w *workspace) load(r Request) {
 	n := len(w.model.Variables)
@@ -57,7 +58,7 @@ func (w *workspace) load(r Request) {
 	}
 	w.tolerance = cmp.Or(r.Tolerance, defaultTolerance)
 	w.maxIterations = cmp.Or(r.MaxIterations, defaultIterations)
-	w.thorough, w.precise = r.Thorough, r.Precise
+	w.maxWork, w.thorough, w.precise = r.MaxWork, r.Thorough, r.Precise
 
 	w.rowLower, w.rowUpper = w.rowLower[:0], w.rowUpper[:0]
 	for i := range w.model.Constraints {

@@ -20,11 +20,16 @@ type Problem struct {
 	// Tolerance is the absolute violation allowed in a constraint.
 	Tolerance     float64
 	MaxIterations int
+	// MaxWork, unless it is 0, limits the work of the method and the functions together.
+	MaxWork int64
 	// Precise insists on the first-order conditions, with a duality gap near rounding errors.
 	Precise bool
 }
 
-// Functions evaluates a problem. Each method reports whether all its results are finite.
+// Affords reports whether a method that has spent the given work may go on.
+func (p *Problem) Affords(work int64) bool { return p.MaxWork == 0 || work+p.Work() < p.MaxWork }
+
+// Functions evaluates a problem. Each evaluation reports whether all its results are finite.
 type Functions interface {
 	// Values moves to x and gives f, with c in rows.
 	Values(x, rows []float64) (objective float64, ok bool)
@@ -32,6 +37,8 @@ type Functions interface {
 	Gradients(objective, jacobian []float64) bool
 	// Hessian stores objective·∇²f + Σ rows[i]·∇²cᵢ at the point of the last Values.
 	Hessian(objective float64, rows, entries []float64) bool
+	// Work is the effort spent so far outside the method, in the units of Outcome.Work.
+	Work() int64
 }
 
 // Status says how a solve ended.
@@ -42,7 +49,7 @@ const (
 	Failed     Status = iota // numerical trouble, divergence, or no point at which the functions are defined
 	Converged                // at a feasible point that meets the first-order conditions, or that steps no longer improve
 	Infeasible               // at a local minimum of the violation
-	Stopped                  // by the iteration limit or the context
+	Stopped                  // by a limit or the context
 )
 
 func (s Status) String() string {
