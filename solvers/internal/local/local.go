@@ -123,19 +123,26 @@ func (s *Solver) Solve(ctx context.Context, r Request) Result {
 // solveOrAbandon returns soon after ctx ends, even from within a step that cannot be
 // interrupted. It then fails, and the workspace belongs to a goroutine that ends with that step.
 func (w *workspace) solveOrAbandon(ctx context.Context) (Result, bool) {
-	done := make(chan Result, 1)
-	go func() { done <- w.solve(ctx) }()
+	var result Result
+	done := make(chan any, 1)
+	go func() {
+		defer func() { done <- recover() }()
+		result = w.solve(ctx)
+	}()
+	var failure any
 	select {
-	case result := <-done:
-		return result, true
+	case failure = <-done:
 	case <-ctx.Done():
+		select {
+		case failure = <-done:
+		case <-time.After(grace):
+			return Result{}, false
+		}
 	}
-	select {
-	case result := <-done:
-		return result, true
-	case <-time.After(grace):
-		return Result{}, false
+	if failure != nil {
+		panic(failure) // on the caller's goroutine, where it can be recovered
 	}
+	return result, true
 }
 
 // unsolved is the result of a solve that had no time even to evaluate its start.

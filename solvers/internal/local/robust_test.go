@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"reflect"
 	"slices"
 	"sync"
@@ -131,6 +132,19 @@ func TestThoroughTriesIpoptToo(t *testing.T) {
 	r.MaxIterations, r.Thorough = 2, true
 	if result := New(m).Solve(context.Background(), r); result.Status != Stopped || result.Iterations != 4 {
 		t.Errorf("got %+v, want a stop after two iterations of each method", result)
+	}
+}
+
+func TestIpoptReadsNoOptionsFile(t *testing.T) {
+	needIpopt(t)
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("ipopt.opt", []byte("output_file log\nmax_cpu_time 1e-9\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	m, r := hs71()
+	converge(t, withIpopt(m), r)
+	if _, err := os.Stat("log"); err == nil {
+		t.Error("Ipopt wrote the log that ipopt.opt asks for")
 	}
 }
 
