@@ -1,0 +1,151 @@
+package engine
+
+import (
+	"math"
+
+	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
+	"github.com/sunder-solver/sunder/solvers/internal/tighten"
+)
+
+// Advice says how a Bounder's relaxation could be improved without splitting the first variables.
+type Advice struct {
+	// Column is the one to split, or lift.None, and Width its relative width.
+	Column int32
+	Split  operator.Split
+	Width  float64
+	// Discrete says that the split is at a fractional integer, a jump or a pole.
+	Discrete bool
+	// Excess estimates the part of the relaxation's gap that is due to the other variables.
+	Excess float64
+	// Exact says that the LP's solution is feasible, and has the value that the LP gives it.
+	Exact bool
+}
+
+// blame is a column's part in the violations: in units of the objective, and as a plain share.
+type blame struct{ priced, share float64 }
+
+func (b *blame) add(other blame, part float64) {
+	b.priced += part * other.priced
+	b.share += part * other.share
+}
+
+// Advise judges the solution of the LP, of which a value within precision counts as exact.
+// It fills excess with the part of the gap that is due to each of the first variables.
+func (b *Bounder) Advise(excess []float64, precision float64) Advice {
+	s, first := b.solver, int32(len(excess))
+	advice := Advice{Column: lift.None, Exact: b.isExact(precision)}
+	clear(b.blame)
+	if !advice.Exact {
+		b.blameTerms(&advice)
+		b.passBlameDown()
+	}
+	for j := range excess {
+		excess[j] = b.blame[j].priced
+	}
+	var priced, best float64
+	for _, own := range b.blame[first:s.problem.Variables] {
+		priced += own.priced
+	}
+	advice.Excess += priced
+	for j := first; j < int32(s.problem.Variables); j++ {
+		at, width := b.Point()[j], s.relativeWidth(j)
+		fractional := s.problem.Integer[j] && fractionality(at) > tighten.IntegerTolerance
+		score := b.blame[j].priced/max(priced, 1e-300) + width*(0.1*min(b.blame[j].share, 1)+0.01)
+		if fractional {
+			score += 10 + fractionality(at)
+		}
+		if width == 0 || !s.Branchable(int(j)) || score <= best || advice.Discrete && !fractional {
+			continue
+		}
+		split := SplitNear(s.domain.Box[j], at, s.problem.Integer[j])
+		if fractional {
+			split = operator.Split{Left: math.Floor(at), Right: math.Ceil(at)}
+		}
+		if s.separates(j, split) {
+			advice.Column, advice.Split, advice.Width, best = j, split, width, score
+			advice.Discrete, advice.Exact = fractional, advice.Exact && !fractional
+		}
+	}
+	return advice
+}
+
+// isExact evaluates the model at the variables of the LP's solution.
+func (b *Bounder) isExact(precision float64) bool {
+	s, x := b.solver, b.Point()
+	copy(b.point, x)
+	s.problem.Complete(b.point)
+	var excess float64
+	for k, j := range b.below.Index {
+		excess += b.below.Coef[k] * (b.point[j] - x[j])
+	}
+	for i := s.problem.FirstConstraint; i < len(s.problem.Rows); i++ {
+		if !(s.problem.Rows[i].Violation(b.point) <= s.config.FeasibilityTolerance/10) {
+			return false
+		}
+	}
+	return excess <= precision
+}
+
+// blameTerms charges each violated term to its operands, or advises its break if it has one.
+func (b *Bounder) blameTerms(advice *Advice) {
+	s := b.solver
+	misses := s.relaxation.Misses()
+	var total, worstBreak float64
+	for _, m := range misses {
+		total += min(m.Amount, 1e12)
+	}
+	for _, m := range misses {
+		amount := min(m.Amount, 1e12)
+		charge := blame{amount * m.Price, amount / total}
+		if j, split, ok := m.Term.Break(s.domain.Box, b.Point()); ok && s.separates(j, split) && amount > worstBreak {
+			*advice = Advice{Column: j, Split: split, Width: 1, Discrete: true, Excess: charge.priced}
+			worstBreak = amount
+		}
+		var weights [2]float64
+		for k, j := range m.Term.Operands() {
+			weights[k] = s.relativeWidth(j)
+		}
+		b.share(charge, m.Term.Operands(), weights)
+	}
+}
+
+func (b *Bounder) share(charge blame, operands []int32, weights [2]float64) {
+	if total := weights[0] + weights[1]; total > 0 {
+		for k, j := range operands {
+			b.blame[j].add(charge, weights[k]/total)
+		}
+	}
+}
+
+// passBlameDown hands the blame of each defined column to its operands, by their parts in its width.
+func (b *Bounder) passBlameDown() {
+	s, box := b.solver, b.Box()
+	spread := func(j int32, rate float64) float64 {
+		if v := math.Abs(rate) * box[j].Width(); v < 1e100 {
+			return v + 1e-300*s.relativeWidth(j)
+		}
+		return 1e100 * s.relativeWidth(j)
+	}
+	for j := int32(len(box)) - 1; j >= int32(s.problem.Variables); j-- {
+		charge := b.blame[j]
+		switch t := s.problem.TermOf(j); {
+		case charge == blame{}:
+		case t == nil:
+			sum, _ := s.problem.SumOf(j)
+			var total float64
+			for k, operand := range sum.Index {
+				total += spread(operand, sum.Coef[k])
+			}
+			for k, operand := range sum.Index {
+				b.blame[operand].add(charge, spread(operand, sum.Coef[k])/max(total, 1e-308))
+			}
+		case t.Unary != nil:
+			b.blame[t.Args[0]].add(charge, 1)
+		default:
+			x, y := t.Args[0], t.Args[1]
+			rates := t.Binary.Derivatives(box[x].Mid(), box[y].Mid())
+			b.share(charge, t.Operands(), [2]float64{spread(x, rates.X), spread(y, rates.Y)})
+		}
+	}
+}
