@@ -1,0 +1,58 @@
+package musebb
+
+import "github.com/sunder-solver/sunder/solvers/internal/tree"
+
+// frontierBytes is the memory of the open nodes from which on the search goes depth first.
+const frontierBytes = 128 << 20
+
+// frontier holds the open nodes. It gives out the one with the least bound until they fill their
+// memory. Further nodes go on a stack, which grows only with the depth.
+type frontier[N any] struct {
+	budget, bytes int
+	queue         tree.Queue[sized[N]]
+	stack         []sized[N]
+}
+
+type sized[N any] struct {
+	node  N
+	bytes int
+	// least is, on the stack, the least bound of this node and those under it.
+	least float64
+}
+
+func (f *frontier[N]) len() int { return f.queue.Len() + len(f.stack) }
+
+func (f *frontier[N]) bound() float64 {
+	if n := len(f.stack); n > 0 {
+		return min(f.queue.Bound(), f.stack[n-1].least)
+	}
+	return f.queue.Bound()
+}
+
+func (f *frontier[N]) push(node N, bound float64, bytes int) {
+	if f.bytes += bytes; f.bytes <= f.budget && len(f.stack) == 0 {
+		f.queue.Push(sized[N]{node: node, bytes: bytes}, bound)
+	} else {
+		f.stack = append(f.stack, sized[N]{node, bytes, min(bound, f.bound())})
+	}
+}
+
+func (f *frontier[N]) pop() N {
+	var next sized[N]
+	if last := len(f.stack) - 1; last >= 0 {
+		next, f.stack[last] = f.stack[last], next
+		f.stack = f.stack[:last]
+	} else {
+		next = f.queue.Pop()
+	}
+	f.bytes -= next.bytes
+	return next.node
+}
+
+// frontierBudget leaves room, under a memory limit, for the model and the garbage collector.
+func (s *search) frontierBudget() int {
+	if limit := s.options.MemoryLimit; limit > 0 {
+		return int(min(frontierBytes, limit<<20/4))
+	}
+	return frontierBytes
+}

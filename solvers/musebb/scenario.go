@@ -1,0 +1,143 @@
+package musebb
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/engine"
+)
+
+// scenario is a compiled scenario. Only one worker at a time has it.
+type scenario struct {
+	*program
+	// variables counts the first stage's and its own, which are the first columns of the program.
+	variables int
+	// data is the box of the program's model for this scenario, and root what propagation makes of it.
+	data, root  box
+	relaxations int64
+}
+
+// program is a compiled model for one scenario, or for all that differ only in data.
+type program struct {
+	*engine.Program
+	// bounders has one for each worker, or just one if the program is not shared.
+	bounders []*engine.Bounder
+}
+
+// load gives a worker the scenario's root box.
+func (sc *scenario) load(worker int) *engine.Bounder {
+	b := &sc.bounders[worker%len(sc.bounders)]
+	if *b == nil {
+		*b = sc.NewBounder()
+	}
+	(*b).Load(sc.root)
+	return *b
+}
+
+// compile prepares the scenarios and the root's first-stage box, and reports whether they may be feasible.
+func (s *search) compile(slack float64) bool {
+	config := engine.Config{Reusable: true, FeasibilityTolerance: s.options.FeasibilityTolerance, Slack: slack}
+	s.scenarios, s.programs = make([]scenario, len(s.stages.Scenarios)), 0
+	s.root = boundsOf(s.stages.First)
+	s.upper = newUpperBounds(s)
+	shapes := make([][]int, s.stages.Shapes)
+	for k, sc := range s.stages.Scenarios {
+		shapes[sc.Shape] = append(shapes[sc.Shape], k)
+	}
+	for _, members := range shapes {
+		s.programs += s.share(members, config)
+	}
+	feasible := s.inParallel(func(worker, k int) bool {
+		sc, m := &s.scenarios[k], s.stages.Scenarios[k].Model
+		if sc.variables = len(m.Variables); sc.program == nil {
+			sc.program, sc.data = s.newProgram(m, config, 1), boundsOf(m)
+		}
+		if sc.Infeasible() {
+			return false
+		}
+		b := sc.load(worker)
+		feasible := b.Confine(sc.data) && b.Propagate()
+		sc.root = slices.Clone(b.Box())
+		return feasible
+	})
+	for k := range s.scenarios {
+		feasible = feasible && s.ctx.Err() == nil && intersect(s.root, s.scenarios[k].root)
+	}
+	return feasible
+}
+
+// newProgram compiles a scenario's model together with the constraints of the first stage.
+func (s *search) newProgram(m *expr.Model, config engine.Config, workers int) *program {
+	m, first := m.Clone(), s.stages.First
+	imported := func(body expr.ID) expr.ID { return m.Import(&first.Graph, []expr.ID{body}, m.Var)[0] }
+	for _, pair := range first.Complements {
+		m.Complements = append(m.Complements, expr.Complement{Constraint: len(m.Constraints) + pair.Constraint, Variable: pair.Variable})
+	}
+	for _, row := range first.Constraints {
+		m.Constrain(row.Name, row.Lower, imported(row.Body), row.Upper)
+	}
+	for _, a := range first.Assertions {
+		m.Assertions = append(m.Assertions, expr.Assertion{Name: a.Name, Body: imported(a.Body)})
+	}
+	m.Sets = append(m.Sets, first.Sets...)
+	compiled, _ := engine.Compile(s.ctx, m, config) // no debug solution, so no error
+	return &program{compiled, make([]*engine.Bounder, workers)}
+}
+
+func boundsOf(m *expr.Model) box {
+	bounds := make(box, len(m.Variables))
+	for j, v := range m.Variables {
+		if bounds[j] = (interval.Interval{Lo: v.Lower, Hi: v.Upper}); v.Semi {
+			bounds[j] = bounds[j].Hull(interval.Point(0))
+		}
+	}
+	return bounds
+}
+
+func (s *search) workers() int { return min(max(s.options.Threads, 1), len(s.scenarios)) }
+
+// inParallel calls work for each scenario. It stops early when a call fails, which it reports,
+// and when the context ends, which it does not.
+func (s *search) inParallel(work func(worker, k int) bool) bool {
+	var (
+		next     atomic.Int64
+		failed   atomic.Bool
+		panicked atomic.Value
+		team     sync.WaitGroup
+	)
+	count := int64(len(s.scenarios))
+	batch := 1 + count/int64(32*s.workers())
+	drain := func(worker int) {
+		for from := next.Add(batch) - batch; from < count; from = next.Add(batch) - batch {
+			for k := from; k < min(from+batch, count); k++ {
+				if failed.Load() || s.ctx.Err() != nil {
+					return
+				}
+				if !work(worker, int(k)) {
+					failed.Store(true)
+				}
+			}
+		}
+	}
+	for worker := 1; worker < s.workers(); worker++ {
+		team.Add(1)
+		go func() {
+			defer team.Done()
+			defer func() {
+				if p := recover(); p != nil {
+					panicked.Store(&p)
+				}
+			}()
+			drain(worker)
+		}()
+	}
+	drain(0)
+	team.Wait()
+	if p, ok := panicked.Load().(*any); ok {
+		panic(*p) // here the driver can catch it
+	}
+	return !failed.Load()
+}
