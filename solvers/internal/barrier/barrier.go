@@ -45,6 +45,7 @@ type progress struct {
 	acceptable    int // at nearly optimal points,
 	shortSteps    int // that gained almost no feasibility,
 	tinySteps     int // with steps at the level of rounding errors,
+	shifted       int // that had to correct the inertia,
 	idle          int // and at feasible points with about idleObjective.
 	idleObjective float64
 }
@@ -96,6 +97,9 @@ func (s *Solver) iterate() nlp.Status {
 		return nlp.Failed
 	}
 	s.iterations++
+	if s.shrinkMultipliers() {
+		e = s.optimalityError()
+	}
 	s.chooseMode(e)
 	if s.stalled() || !s.newtonStep(e) || !s.lineSearch() {
 		return s.recover()

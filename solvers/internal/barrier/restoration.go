@@ -6,9 +6,11 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
 
-// stalled reports whether short steps have long failed to gain feasibility. That is how the
-// iterates of an infeasible problem creep, often for hundreds of iterations.
-func (s *Solver) stalled() bool { return s.shortSteps >= 8 }
+// stalled reports the signs of an infeasible problem, whose iterates may otherwise creep on for
+// hundreds of iterations: a run of short steps, or multipliers that explode far from feasibility.
+func (s *Solver) stalled() bool {
+	return s.shortSteps >= 8 || s.current.infeasibility > 1e-3 && largest(s.y) > 1e9
+}
 
 // recover goes on from an iterate at which the regular steps fail.
 func (s *Solver) recover() nlp.Status {
@@ -28,12 +30,6 @@ func (s *Solver) recover() nlp.Status {
 	s.centreMultipliers(math.Inf(1))
 	s.estimateMultipliers()
 	return running
-}
-
-func (s *Solver) centreMultipliers(limit float64) {
-	for k, b := range s.bounds {
-		s.z[k] = min(limit, s.mu/b.distance(s.current.v))
-	}
 }
 
 // restore is the restoration phase. In place of the paper's elastic problem it minimises
@@ -86,7 +82,7 @@ func (s *Solver) restorationStep(nu float64) (decrement float64, moved bool) {
 	}
 	s.loadHessian(0, s.y)
 	s.loadSigma()
-	proximity := min(math.Sqrt(s.mu), 10*s.mu) // as in (29), but always measured from the current point
+	proximity := 10 * min(math.Sqrt(s.mu), 10*s.mu) // like (29), but always measured from the current point
 	for j, x := range s.current.v[:s.n] {
 		s.kkt.sigma[j] += proximity / max(1, x*x)
 	}
@@ -117,6 +113,6 @@ func (s *Solver) resume(mu float64) {
 	if !s.filter.admits(s.current.entry(mu)) {
 		s.filter.clear()
 	}
-	s.centreMultipliers(1e3)
+	s.centreMultipliers(largeMultiplier)
 	s.estimateMultipliers()
 }

@@ -61,29 +61,3 @@ func (s *Solver) allocate() {
 	s.gradient = reuse.Zeroed(s.gradient, s.n)
 	s.jacobian = reuse.Zeroed(s.jacobian, len(s.problem.JacobianPattern.Index))
 }
-
-// estimateMultipliers sets y by least squares (36), or to zero if that makes it large.
-func (s *Solver) estimateMultipliers() {
-	clear(s.y)
-	if s.m == 0 {
-		return
-	}
-	clear(s.kkt.hessian())
-	s.kkt.sigma = reuse.Filled(s.kkt.sigma, s.n+s.m, 1)
-	if !s.kkt.factorWithInertia(s.ctx, 1e-8, s.mu) {
-		return
-	}
-	s.lagrangianGradient(s.step.v)
-	clear(s.step.y)
-	if s.kkt.solve(s.step.v, s.step.y); largest(s.step.y) <= 1e3 {
-		copy(s.y, s.step.y)
-	}
-}
-
-func (s *Solver) lagrangianGradient(out []float64) {
-	clear(out[copy(out, s.gradient):])
-	s.addRowGradients(out, s.y)
-	for k, b := range s.bounds {
-		out[b.index] -= b.sign * s.z[k]
-	}
-}
