@@ -14,7 +14,9 @@ const (
 	perturbation = 1e-7
 	// The pivot is computed twice, from the row and from the edge. They should agree this well.
 	pivotAgreement = 1e-8
-	maxWeight      = 1e7
+	// A larger miss that no ray explains points to a bad basis, and not to a borderline problem.
+	hopelessMiss = 1e-4
+	maxWeight    = 1e7
 	// The objective has to pass the cutoff by this share, for the proof has errors of its own.
 	cutoffMargin = 1e-10
 )
@@ -234,6 +236,8 @@ func (s *Solver) blocked(leaving int32, sign, miss float64) lp.Status {
 	case miss <= stuckFactor*s.tolerance[leaving]:
 		s.run.leniency = min(2*miss/s.tolerance[leaving], stuckFactor)
 		return unfinished
+	case !s.run.restarted && miss > hopelessMiss:
+		return lp.Failed // the basis is too ill-conditioned to show the way on
 	}
 	return lp.Infeasible
 }
@@ -266,7 +270,7 @@ func (s *Solver) dualBound() float64 {
 		if d < 0 {
 			x = s.bounds[v].Hi
 		}
-		if math.IsInf(x, 0) && math.Abs(d) <= s.dualTolerance(int32(v)) {
+		if math.IsInf(x, 0) && math.Abs(d) <= noiseShare*s.costScale() {
 			x = s.value[v]
 		}
 		bound += d * x

@@ -8,8 +8,12 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
 
-// A row that has moved forward is sought this far beyond the last row that was found.
-const searchWindow = 32
+const (
+	// A row that has moved forward is sought this far beyond the last row that was found.
+	searchWindow = 32
+	// No bound may force a value beyond this one, whose square has to be finite.
+	maxValue = 1e100
+)
 
 // load takes over what is new in p. The status is unfinished unless the data decide the matter.
 func (s *Solver) load(p *lp.Problem) (newCost bool, status lp.Status) {
@@ -79,19 +83,15 @@ func (s *Solver) loadBox(box []interval.Interval) lp.Status {
 	return status
 }
 
-// withinReach moves huge bounds outward.
+// withinReach takes huge bounds for infinite.
 func withinReach(b interval.Interval) interval.Interval {
 	if b.Lo <= -lp.Huge {
 		b.Lo = math.Inf(-1)
-	} else if b.Lo > lp.Huge {
-		b.Lo = lp.Huge
 	}
 	if b.Hi >= lp.Huge {
 		b.Hi = math.Inf(1)
-	} else if b.Hi < -lp.Huge {
-		b.Hi = -lp.Huge
 	}
-	return b
+	return interval.Interval{Lo: min(b.Lo, maxValue), Hi: max(b.Hi, -maxValue)}
 }
 
 func emptyStatus(b interval.Interval) lp.Status {

@@ -7,32 +7,48 @@ import (
 )
 
 const (
-	// A dual of the wrong sign is harmless below noiseShare of the costs, as lp.Prover takes that
-	// for noise, or if over the variable's whole range it is below harmlessShare of the objective.
+	// A dual of the wrong sign is harmless if it takes less than harmlessShare of the objective
+	// off the bound. Towards an infinite bound it has to be below noiseShare of the costs, which
+	// lp.Prover takes for noise.
+	harmlessShare = 5e-11
 	noiseShare    = 2e-12
-	harmlessShare = 1e-11
-	// An edge counts as a ray only if the cost falls along it by more than this share of the costs.
+	// A reduced cost below this share of its terms has no sign to speak of.
+	signlessShare = 1e-13
+	// An edge counts as a ray at once if the cost falls along it by this share of the costs.
 	rayShare = 1e-8
 )
 
-// dualTolerance is the size up to which the dual of v may have the wrong sign at the end.
-func (s *Solver) dualTolerance(v int32) float64 {
-	tolerance := noiseShare * s.costScale()
-	if v < s.n {
-		tolerance += cancellation * 10 * s.mass[v]
-	}
-	return tolerance
+// harmless is the loss of bound that one variable may cause.
+func (s *Solver) harmless() float64 {
+	return harmlessShare * (math.Abs(s.run.objective) + min(1, s.costSize))
 }
 
-// improves tells whether moving the nonbasic variable v lowers the cost by a noticeable amount.
+// improves tells whether the dual of the nonbasic variable v has the wrong sign to a degree that matters.
 func (s *Solver) improves(v int32, leniency float64) bool {
 	d, x, b := s.dual[v], s.value[v], s.bounds[v]
 	room := x - b.Lo
 	if d < 0 {
 		room = b.Hi - x
 	}
-	size := math.Abs(d)
-	return size*room > leniency*harmlessShare*(math.Abs(s.run.objective)+min(1, s.costSize)) && size > leniency*s.dualTolerance(v)
+	size := math.Abs(d) / leniency
+	if v < s.n {
+		size -= signlessShare * s.mass[v]
+	}
+	if !(size > 0 && size*room > s.harmless()) {
+		return false
+	}
+	return size > noiseShare*s.costScale() || size*s.finiteRange(v) > s.harmless()
+}
+
+// finiteRange is how much the bounded columns can move the variable v.
+func (s *Solver) finiteRange(v int32) float64 {
+	var sum float64
+	for _, e := range s.normals[v] {
+		if width := s.bounds[e.index].Hi - s.bounds[e.index].Lo; width < math.Inf(1) {
+			sum += math.Abs(e.value) * width
+		}
+	}
+	return sum
 }
 
 // dualLeniency is the factor on the dual tolerances. It grows in late rounds, which chase noise.
@@ -171,7 +187,7 @@ func (s *Solver) unblocked(entering int32, round int) lp.Status {
 	if len(s.factor.updates) > 0 {
 		return s.renewPrimal(round)
 	}
-	if math.Abs(s.dual[entering]) > rayShare*s.costScale() || s.dualsExact && round > 0 {
+	if slope := math.Abs(s.dual[entering]) / s.costScale(); slope > rayShare || slope > noiseShare && s.dualsExact && round > 0 {
 		s.refineValues()
 		if s.chooseLeaving() == none || round > 0 {
 			return lp.Unbounded

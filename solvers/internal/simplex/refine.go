@@ -216,14 +216,15 @@ func (s *Solver) priceColumns() (exact bool) {
 		}
 	}
 	s.rhs, exact = s.rhs[:0], true
-	floor := dropTolerance * min(1, s.costSize)
+	floor, harmless := dropTolerance*min(1, s.costSize), s.harmless()
 	for j, terms := range mass {
 		size := math.Abs(dual[j])
 		if size <= 0x1p-51*terms {
 			dual[j] = 0
 		} else if s.state[j] == lp.Basic {
 			s.rhs = append(s.rhs, entry{index: int32(j), value: dual[j]})
-			exact = exact && size <= dualResidual*terms+floor
+			size -= dualResidual * terms
+			exact = exact && (size <= 0 || size <= floor && size*s.finiteRange(int32(j)) <= harmless)
 			dual[j] = 0
 		}
 	}

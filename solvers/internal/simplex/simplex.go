@@ -76,6 +76,7 @@ type run struct {
 	objective  float64
 	nextCutoff int     // the first iteration at which to try the cutoff
 	leniency   float64 // the factor on all primal tolerances
+	restarted  bool    // from the basis of all rows, after a failure
 	random     uint64
 }
 
@@ -91,7 +92,7 @@ func (s *Solver) Solve(ctx context.Context, p *lp.Problem, basis *lp.Basis, limi
 	} else {
 		s.start(basis)
 		status = s.optimize(newCost)
-		if status == lp.Failed && s.run.iterations > 0 {
+		if status == lp.Failed {
 			s.restart()
 			status = s.optimize(false)
 		}

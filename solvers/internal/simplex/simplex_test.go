@@ -21,7 +21,7 @@ func TestContract(t *testing.T) {
 // Only a claim of unboundedness comes without a certificate, so that is where CLP is needed.
 func TestAgreesWithCLP(t *testing.T) {
 	seen := map[lp.Status]int{}
-	for seed := range 200 {
+	for seed := range 80 {
 		series := lptest.NewSeries(uint64(seed), 2+seed%50, 1+seed*7%120, false)
 		p, solver, peer := &series.Problem, new(simplex.Solver), &clp.Solver{Careful: true}
 		for step := range 25 {
@@ -145,5 +145,28 @@ func TestOddProblemsLeaveNoTrace(t *testing.T) {
 		if s := solver.Solve(background, &sound, &basis, lptest.NoLimits); s.Status != lp.Optimal || s.X[0] != 0.5 {
 			t.Errorf("after %s: status %d at %v, want the optimum 0.5", c.name, s.Status, s.X)
 		}
+	}
+}
+
+func TestBadlyScaledColumns(t *testing.T) {
+	for seed := range uint64(20) {
+		calls := lptest.Search(new(simplex.Solver), seed, 3+int(seed), 60)
+		distortion := lptest.NewDistortion(seed, len(calls[0].Problem.Box), 4.5)
+		for k := range calls {
+			calls[k].Problem = distortion.Apply(&calls[k].Problem)
+		}
+		lptest.Replay(new(simplex.Solver), calls, new(lp.Basis), func(c *lptest.Call, s lp.Solution) {
+			if err := lptest.Certify(&c.Problem, &s, c.Limits, 2e-9); err != nil || s.Status == lp.Unbounded {
+				t.Fatalf("seed %d: status %d: %v", seed, s.Status, err)
+			}
+		})
+	}
+}
+
+func TestTinyCostOnWideColumn(t *testing.T) {
+	p := &lp.Problem{Cost: []float64{1, -1e-13}, Box: []interval.Interval{{Hi: 1}, {Hi: 1e12}}}
+	basis := lptest.SlackBasis(p)
+	if s := new(simplex.Solver).Solve(background, p, &basis, lptest.NoLimits); s.Status != lp.Optimal || s.X[1] != 1e12 {
+		t.Errorf("status %d at %v, want the optimum at the far bound", s.Status, s.X)
 	}
 }

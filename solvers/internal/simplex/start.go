@@ -161,7 +161,8 @@ func (s *Solver) restart() {
 	fill(s.weight, 1)
 	fill(s.tolerance, primalTolerance)
 	clear(s.value)
-	s.checkpoint.valid, s.valuesExact, s.run.attempts = false, false, 0
+	s.checkpoint.valid, s.valuesExact = false, false
+	s.run.restarted, s.run.attempts, s.run.leniency = true, 0, 1
 	s.refactor()
 	s.computeDuals()
 }
