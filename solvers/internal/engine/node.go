@@ -18,6 +18,7 @@ type node struct {
 	snapshot *relax.Snapshot
 	// origin is what the node's first bound teaches the pseudo-costs.
 	origin lesson
+	marks  uint64 // see Visit
 }
 
 // path holds the changes that one solved node has made to its parent's box.
@@ -72,6 +73,9 @@ func (s *Solver) finishNode(n *node, mark int, outcome relax.Outcome) *node {
 			s.abandon(n)
 			return nil
 		case split:
+			if !s.visit(n, true) {
+				return nil
+			}
 			return s.branch(n, mark, choice)
 		case tightened:
 			outcome = s.boundNode(n, nodeRounds)
@@ -227,7 +231,7 @@ func (s *Solver) branch(n *node, mark int, c candidate) *node {
 	for _, d := range []tree.Direction{tree.Down, tree.Up} {
 		children[d] = &node{
 			parent: here, branch: c.change(d), bound: max(n.bound, c.bounds[d]), depth: n.depth + 1,
-			snapshot: snapshot, origin: c.lesson(d, s.brancher.from),
+			snapshot: snapshot, origin: c.lesson(d, s.brancher.from), marks: n.marks,
 		}
 	}
 	first := s.preferredChild(c)

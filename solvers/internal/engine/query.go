@@ -34,6 +34,8 @@ type Query struct {
 	Found func(x []float64, value float64)
 	// Monitor, if set, gets the points and bounds, which must then be those of its model, and can stop the search.
 	Monitor *tree.Monitor
+	// Visitor, if set, may raise the bounds of nodes.
+	Visitor Visitor
 }
 
 // NewQuery asks for the model's own optimum, within the gap tolerances of options.

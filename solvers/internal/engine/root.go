@@ -52,8 +52,11 @@ func (s *Solver) boundRoot(root *node) relax.Outcome {
 	for _, start := range s.query.Starts {
 		s.primal.FromStart(s.reduction.Reduce(start))
 	}
-	if !s.propagate() {
+	if !s.visit(root, false) || !s.propagate() {
 		return relax.Closed
+	}
+	if s.halt != "" {
+		return relax.Unknown
 	}
 	s.relaxation.Seed()
 	outcome := s.boundNode(root, rootRounds)

@@ -15,13 +15,18 @@ import (
 // Rounded data can make a model infeasible by less than the tolerance, which its author does not
 // mean. So "infeasible" is said only after a second search with half the tolerance given away.
 func Run(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) (solvers.Result, error) {
+	return RunWith(ctx, model, options, monitor, nil)
+}
+
+// RunWith is Run with a Visitor, which may thus see two searches.
+func RunWith(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor, visitor Visitor) (solvers.Result, error) {
 	defer profile()()
 	config := Config{FeasibilityTolerance: options.FeasibilityTolerance, DebugSolution: options.DebugSolution}
-	program, outcome, err := runOnce(ctx, model, config, options, monitor)
+	program, outcome, err := runOnce(ctx, model, config, options, monitor, visitor)
 	if x, _ := monitor.Incumbent(); err == nil && outcome.Status == solvers.Infeasible && x == nil {
 		config.Slack = options.FeasibilityTolerance / 2
 		monitor.Retract()
-		program, outcome, err = runOnce(ctx, model, config, options, monitor)
+		program, outcome, err = runOnce(ctx, model, config, options, monitor, visitor)
 	}
 	if err != nil {
 		return solvers.Result{}, err
@@ -41,7 +46,7 @@ func Run(ctx context.Context, model *expr.Model, options solvers.Options, monito
 	return result, nil
 }
 
-func runOnce(ctx context.Context, model *expr.Model, config Config, options solvers.Options, monitor *tree.Monitor) (*Program, Outcome, error) {
+func runOnce(ctx context.Context, model *expr.Model, config Config, options solvers.Options, monitor *tree.Monitor, visitor Visitor) (*Program, Outcome, error) {
 	program, err := Compile(ctx, model, config)
 	if err != nil {
 		return nil, Outcome{}, err
@@ -54,7 +59,7 @@ func runOnce(ctx context.Context, model *expr.Model, config Config, options solv
 		monitor.Logf("presolved: %d variables (%d integer), %d constraints, %s", variables, integers, constraints, shape)
 	}
 	query := NewQuery(options)
-	query.Monitor = monitor
+	query.Monitor, query.Visitor = monitor, visitor
 	if x, _ := monitor.Incumbent(); x != nil {
 		query.Starts = append(query.Starts, x)
 	}

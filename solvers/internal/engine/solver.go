@@ -51,7 +51,7 @@ type search struct {
 	nextRay                     int64 // the node from which on a ray is looked for again
 	iterationsBefore            int64
 	rootEmpty, unbounded        bool
-	stop                        solvers.Stop
+	stop, halt                  solvers.Stop
 	lost                        error // the debug solution
 }
 
@@ -139,6 +139,8 @@ func (s *Solver) advance(next *node) bool {
 
 func (s *Solver) queryLimit() solvers.Stop {
 	switch q := &s.query; {
+	case s.halt != "":
+		return s.halt
 	case q.NodeLimit > 0 && s.nodes >= q.NodeLimit:
 		return solvers.NodeLimit
 	case q.WorkLimit > 0 && s.work() >= q.WorkLimit, s.bound >= q.BoundTarget, s.value <= q.ObjectiveTarget:
