@@ -112,35 +112,7 @@ func (s *Solver) blameOperands(operands []int32, amount, share float64) {
 		if sum, ok := s.problem.SumOf(j); ok && len(sum.Index) == 1 {
 			j = sum.Index[0]
 		}
-		if s.problem.Columns[j].Term != lift.None && Tune("descend", 1) > 0 && s.domain.Box[j].IsBounded() {
-			s.blameLeaves(j, amount*part, share*part)
-			continue
-		}
 		s.spatialCandidate(j, amount*part, share*part)
-	}
-}
-
-// blameLeaves goes down from a nonlinear operand to the variables and sums that it is a function of.
-func (s *Solver) blameLeaves(operand int32, amount, share float64) {
-	const maxLeaves = 16
-	var buffer [maxLeaves + 2]int32
-	leaves, widest := append(buffer[:0], operand), 0.0
-	for k, steps := 0, 0; k < len(leaves); steps++ {
-		t := s.problem.TermOf(leaves[k])
-		if t == nil || len(leaves) >= maxLeaves || steps > 4*maxLeaves || operator.Whole(t.Op) {
-			widest = max(widest, s.relativeWidth(leaves[k]))
-			k++
-			continue
-		}
-		leaves[k], leaves = t.Args[0], append(leaves, t.Operands()[1:]...)
-	}
-	if widest == 0 {
-		s.spatialCandidate(operand, amount, share)
-	}
-	for _, j := range leaves {
-		if width := s.relativeWidth(j); width > 0 {
-			s.spatialCandidate(j, amount*width/widest, share*width/widest)
-		}
 	}
 }
 
@@ -195,7 +167,7 @@ func SplitNear(box interval.Interval, value float64, integer bool) operator.Spli
 			at = box.Clamp(near + math.Copysign(min(max(math.Abs(at-near), reach/10), far), box.Mid()-near))
 		}
 	} else {
-		pull := Tune("pull", 0.5)
+		pull := Tune("pull", 0.3)
 		at = min(max(at+pull*(box.Mid()-at), box.Lo+margin*box.Width()), box.Hi-margin*box.Width())
 	}
 	if integer {

@@ -139,7 +139,7 @@ type rounds struct {
 }
 
 var (
-	nodeRounds = rounds{fractional: 2, integral: 30, minProgress: 0.05}
+	nodeRounds = rounds{fractional: int(Tune("frac", 2)), integral: 30, minProgress: Tune("minprog", 0.05)}
 	rootRounds = rounds{fractional: 100, integral: 200, minProgress: 0.002}
 )
 
@@ -170,10 +170,10 @@ func (s *Solver) boundNode(n *node, limit rounds) relax.Outcome {
 		if round == 0 {
 			added += r.SeparatePool()
 		}
-		if n.depth == 0 && Tune("rlt", 1) > 0 {
+		if n.depth == 0 {
 			added += r.SeparateMultiples(s.multiples, 100)
-		} else if round == 0 && Tune("rlt", 1) > 1 && !s.hasFractional(r.X) {
-			added += r.SeparateMultiples(s.multiples, 20)
+		} else if round < int(Tune("rltr", 1)) && (Tune("rltf", 0) > 0 || !s.hasFractional(r.X)) {
+			added += r.SeparateMultiples(s.multiples, int(Tune("rltn", 20)))
 		}
 		if added == 0 {
 			return outcome
@@ -252,7 +252,8 @@ func (s *Solver) push(n *node) {
 
 // plungesInto reports whether a child is near enough to the best open node to be solved next, which is cheaper.
 func (s *Solver) plungesInto(child *node) bool {
-	const plungeShare, blindDepth = 0.25, 40
+	const blindDepth = 40
+	plungeShare := Tune("plunge", 0.25)
 	least := s.open.Bound()
 	switch {
 	case child.bound <= least:

@@ -33,7 +33,7 @@ func RunWith(ctx context.Context, model *expr.Model, options solvers.Options, mo
 	}
 	monitor.Advance(ctx, outcome.Bound, outcome.Nodes, 0)
 	result := monitor.Result(outcome.Stop)
-	result.Stats["lp_iterations"] = outcome.Iterations
+	result.Stats["lp_iterations"], result.Stats["work"] = outcome.Iterations, outcome.Work
 	if bound := model.Sense() * outcome.RootBound; bound > -infinity && bound < infinity {
 		result.Stats["root_bound"] = bound
 	}
@@ -60,6 +60,7 @@ func runOnce(ctx context.Context, model *expr.Model, config Config, options solv
 	}
 	query := NewQuery(options)
 	query.Monitor, query.Visitor = monitor, visitor
+	query.WorkLimit = int64(Tune("work", 0) * 1e6)
 	if x, _ := monitor.Incumbent(); x != nil {
 		query.Starts = append(query.Starts, x)
 	}

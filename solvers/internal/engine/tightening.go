@@ -51,7 +51,7 @@ func (s *Solver) obbtIsDue(*node) bool {
 		return false
 	}
 	rate := float64(record.wins+1) / float64(record.calls+2)
-	return float64(record.spent) < (0.03+Tune("obbt", 0.6)*rate)*float64(s.totalWork())
+	return float64(record.spent) < (0.03+Tune("obbt", 0.2)*rate)*float64(s.totalWork())
 }
 
 // logVolume is the mean logarithm of the variables' widths, which falls as the box shrinks.

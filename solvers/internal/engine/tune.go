@@ -5,6 +5,8 @@ import (
 	"runtime/pprof"
 	"strconv"
 	"strings"
+
+"github.com/sunder-solver/sunder/solvers/internal/relax"
 )
 
 var tuned = func() map[string]float64 {
@@ -32,3 +34,5 @@ func profile() func() {
 	_ = pprof.StartCPUProfile(f)
 	return pprof.StopCPUProfile
 }
+
+func init() { relax.SetMaxAge(Tune("maxage", 6)) }
