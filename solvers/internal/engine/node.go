@@ -235,35 +235,7 @@ func (s *Solver) branch(n *node, mark int, c candidate) *node {
 		}
 	}
 	first := s.preferredChild(c)
-	next := children[first]
-	s.push(children[1-first])
-	if !s.plungesInto(next) {
-		s.push(next)
-		return nil
-	}
-	return next
-}
-
-func (s *Solver) push(n *node) {
-	if n.bound < s.cutoff {
-		s.open.Push(n, n.bound)
-	}
-}
-
-// plungesInto reports whether a child is near enough to the best open node to be solved next, which is cheaper.
-func (s *Solver) plungesInto(child *node) bool {
-	const blindDepth = 40
-	plungeShare := Tune("plunge", 0.25)
-	least := s.open.Bound()
-	switch {
-	case child.bound <= least:
-		return true
-	case least == -infinity:
-		return false
-	case s.cutoff == infinity:
-		return !child.origin.spatial || child.depth < blindDepth
-	}
-	return child.bound-least <= plungeShare*(s.cutoff-least)
+	return s.descend(children[first], children[1-first])
 }
 
 // abandon gives up a node that cannot be split. Its bound stays in the result, unless it is one point.

@@ -12,7 +12,7 @@ const (
 
 // solveRoot bounds the whole box with more effort than other nodes get. It gives the node to go on with.
 func (s *Solver) solveRoot() *node {
-	s.nodes = 1
+	s.nodes++
 	root := &node{bound: -infinity}
 	outcome := relax.Closed
 	if s.confineToQuery() {
@@ -28,7 +28,11 @@ func (s *Solver) solveRoot() *node {
 		s.rootProof = proof.Clone()
 	}
 	s.domain.Reset(s.rootBox)
-	return s.finishNode(root, 0, outcome)
+	next := s.finishNode(root, 0, outcome)
+	if s.rootWork = s.work(); next != nil || s.open.Len()+len(s.plunge) > 0 {
+		s.rootBox, s.rootCutoff = append(s.rootBox[:0], s.domain.Box...), s.cutoff
+	}
+	return next
 }
 
 // confineToQuery sets the domain to the query's box, and starts the heuristics on it.
@@ -119,7 +123,7 @@ func (s *Solver) retightenRoot() bool {
 	feasible := s.rootProof.Tighten(s.domain, s.cutoff) && s.domain.Propagate()
 	if s.audit(watched, feasible, "tightening the root's box"); !feasible {
 		s.rootEmpty = true
-		s.open.Clear()
+		s.closeAll()
 		return false
 	}
 	copy(s.rootBox, s.domain.Box)

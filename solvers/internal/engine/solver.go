@@ -18,7 +18,9 @@ import (
 // Solver answers queries on one Program. It keeps its memory and pseudo-costs from one to the
 // next, and is not safe for concurrent use.
 type Solver struct {
+	// Program is the compiled one or, after a restart, a part of it.
 	*Program
+	compiled   *Program
 	domain     *tighten.Domain
 	relaxation *relax.Relaxation
 	primal     *heuristics.Primal
@@ -30,6 +32,7 @@ type Solver struct {
 	// rootBox holds every point of interest; nodes differ from it by their paths.
 	rootBox []interval.Interval
 	open    tree.Queue[*node]
+	plunge  []sibling
 	x       []float64 // the solution of the present node's LP
 	changes []tighten.Change
 
@@ -48,6 +51,8 @@ type search struct {
 	// bound is the best proven so far; abandoned is the least bound of a node too small to split.
 	bound, rootBound, abandoned float64
 	nodes, workBefore           int64
+	restarts, backtracks        int
+	rootWork                    int64
 	nextRay                     int64 // the node from which on a ray is looked for again
 	iterationsBefore            int64
 	rootEmpty, unbounded        bool
@@ -57,10 +62,16 @@ type search struct {
 
 // NewSolver returns a Solver for p.
 func (p *Program) NewSolver() *Solver {
-	s := &Solver{Program: p}
-	if p.Infeasible() {
-		return s
+	s := &Solver{Program: p, compiled: p}
+	if !p.Infeasible() {
+		s.equip(p)
 	}
+	return s
+}
+
+// equip makes the tools for searching p.
+func (s *Solver) equip(p *Program) {
+	s.Program = p
 	s.domain = p.network.NewDomain()
 	s.relaxation = relax.New(p.problem, p.plan, p.implications, s.domain)
 	s.postsolver, s.checker = p.reduction.NewPostsolver(), expr.NewChecker(p.original)
@@ -70,7 +81,6 @@ func (p *Program) NewSolver() *Solver {
 	})
 	s.brancher = newBrancher(len(p.box))
 	s.x = make([]float64, len(p.box))
-	return s
 }
 
 // Solve searches until the gap is closed, a limit or target is reached, or ctx ends.
@@ -79,16 +89,21 @@ func (s *Solver) Solve(ctx context.Context, q Query) (Outcome, error) {
 	if s.Infeasible() {
 		return Outcome{Status: solvers.Infeasible, Objective: infinity, Bound: infinity, RootBound: infinity}, nil
 	}
+	if s.Program != s.compiled {
+		s.equip(s.compiled)
+	}
 	s.begin(ctx, q)
 	for next := s.solveRoot(); s.advance(next); {
-		if next == nil {
-			next = s.open.Pop()
-			if !s.jumpTo(next) {
+		switch {
+		case s.restartIsDue():
+			next = s.restart()
+		case next != nil:
+			next = s.solveNode(next)
+		default:
+			if next = s.selectNode(); !s.jumpTo(next) {
 				next = nil
-				continue
 			}
 		}
-		next = s.solveNode(next)
 	}
 	return s.outcome(), s.lost
 }
@@ -99,7 +114,7 @@ func (s *Solver) begin(ctx context.Context, q Query) {
 		bound: -infinity, rootBound: -infinity, abandoned: infinity, rootCutoff: infinity,
 		workBefore: s.totalWork(), iterationsBefore: s.relaxation.Stats.Iterations,
 	}
-	s.open.Clear()
+	s.closeAll()
 	s.cost = append(s.cost[:0], s.problem.Cost...)
 	offset := s.problem.Offset
 	if q.DropObjective {
@@ -121,7 +136,7 @@ func (s *Solver) begin(ctx context.Context, q Query) {
 
 // advance updates the bound, with next as the one open node outside the queue, and reports whether to go on.
 func (s *Solver) advance(next *node) bool {
-	open, least := int64(s.open.Len()), min(s.open.Bound(), s.abandoned)
+	open, least := int64(s.open.Len()+len(s.plunge)), min(s.leastOpenBound(), s.abandoned)
 	if next != nil {
 		open, least = open+1, min(least, next.bound)
 	}

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-"github.com/sunder-solver/sunder/solvers/internal/relax"
+	"github.com/sunder-solver/sunder/solvers/internal/relax"
 )
 
 var tuned = func() map[string]float64 {

@@ -10,6 +10,9 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/tighten"
 )
 
+// A local solve may take this much work, and half of what the search has done.
+const minLocalWork = 150_000
+
 // assignment is a hash of the rounded integers of x.
 func (p *Primal) assignment(x []float64) uint64 {
 	var hash uint64
@@ -89,7 +92,7 @@ func (p *Primal) leastCost(box []interval.Interval) float64 {
 // solveLocally runs the local solver in box, and offers what it finds if the integers are fixed.
 func (p *Primal) solveLocally(box []interval.Interval, start []float64, source string) local.Result {
 	r := &p.request
-	r.Start, r.Thorough = start[:len(r.Lower)], p.Host.Incumbent() == nil && p.polishing.calls == 2
+	r.Start, r.Thorough = start[:len(r.Lower)], p.Host.Incumbent() == nil && p.polishing.calls%16 == 8
 	for j := range r.Lower {
 		// Propagation can squeeze a variable into a sliver, where an interior point has no room.
 		r.Lower[j], r.Upper[j] = box[j].Lo, box[j].Hi
@@ -97,6 +100,7 @@ func (p *Primal) solveLocally(box []interval.Interval, start []float64, source s
 			r.Lower[j], r.Upper[j] = p.whole[j].Lo, p.whole[j].Hi
 		}
 	}
+	r.MaxWork = minLocalWork + p.Host.Work()/2
 	result := p.Local.Solve(p.ctx, *r)
 	p.Work += result.Work
 	if result.Violation <= p.Tolerance {

@@ -20,12 +20,17 @@ type completion func(x []float64, values []float64)
 // Postsolver maps points of the reduced model to the original. It is not safe for concurrent use.
 type Postsolver struct {
 	reduction *Reduction
+	parent    *Postsolver
 	x, values []float64
 }
 
 // NewPostsolver returns a Postsolver for r.
 func (r *Reduction) NewPostsolver() *Postsolver {
-	return &Postsolver{reduction: r, x: make([]float64, len(r.fixed))}
+	p := &Postsolver{reduction: r, x: make([]float64, len(r.fixed))}
+	if r.parent != nil {
+		p.parent = r.parent.NewPostsolver()
+	}
+	return p
 }
 
 // Expand gives the original point for a reduced one, with bounds and integrality held exactly.
@@ -47,6 +52,9 @@ func (p *Postsolver) Expand(reduced []float64) []float64 {
 	for j := range x {
 		x[j] = snap(&r.original.Variables[j], x[j])
 	}
+	if p.parent != nil {
+		return p.parent.Expand(x)
+	}
 	return x
 }
 
@@ -63,7 +71,12 @@ func snap(v *expr.Variable, value float64) float64 {
 }
 
 // Reduce gives the reduced point for an original one.
-func (r *Reduction) Reduce(x []float64) []float64 { return r.restrict(r.complete(x)) }
+func (r *Reduction) Reduce(x []float64) []float64 {
+	if r.parent != nil {
+		x = r.parent.Reduce(x)
+	}
+	return r.restrict(r.complete(x))
+}
 
 func (r *Reduction) restrict(x []float64) []float64 {
 	reduced := make([]float64, len(r.kept))
@@ -90,6 +103,9 @@ func (r *Reduction) complete(x []float64) []float64 {
 func (r *Reduction) Original(reduced int) (int, bool) {
 	if reduced >= len(r.kept) || r.kept[reduced] >= len(r.original.Variables) {
 		return 0, false
+	}
+	if r.parent != nil {
+		return r.parent.Original(r.kept[reduced])
 	}
 	return r.kept[reduced], true
 }

@@ -37,6 +37,7 @@ type Reduction struct {
 	// DebugSolution is that of the options, as a point of the reduced model.
 	DebugSolution []float64
 
+	parent      *Reduction // whose reduced model this one has narrowed, if any
 	original    *expr.Model
 	added       int // variables that the standard form appends
 	completions []completion
@@ -100,6 +101,19 @@ func Run(ctx context.Context, model *expr.Model, options Options) (*Reduction, e
 		s.compact()
 	}
 	return s.Reduction, nil
+}
+
+// Narrow presolves again, with the reduced variables confined to box. The result maps to r's original.
+func (r *Reduction) Narrow(ctx context.Context, box []interval.Interval, debugSolution []float64) (*Reduction, error) {
+	m := r.Model.Clone()
+	for j := range m.Variables {
+		m.Variables[j].Lower, m.Variables[j].Upper = box[j].Lo, box[j].Hi
+	}
+	narrowed, err := Run(ctx, m, Options{DebugSolution: debugSolution})
+	if err == nil {
+		narrowed.parent = r
+	}
+	return narrowed, err
 }
 
 // compact renumbers the variables that are left.

@@ -12,6 +12,7 @@ const maxImplications = 200
 
 // Probe tries both values of each binary variable, until the work is spent. It keeps what holds
 // either way, returns what holds for one value, and reports whether the box may be feasible.
+// It also tightens big-M constraints in the problem itself, which nothing else may use meanwhile.
 func (d *Domain) Probe(ctx context.Context, work int64) ([]lp.Implication, bool) {
 	p := prober{Domain: d, slot: make([]int32, len(d.Box))}
 	limit := d.Work + work
@@ -31,11 +32,12 @@ type prober struct {
 	implications []lp.Implication
 	found        []lp.Implication
 	changes      []Change
+	slackRows    []slackRow
 	slot         []int32 // by column: its place in found, plus one
 }
 
 func (p *prober) probe(binary int32) bool {
-	p.found = p.found[:0]
+	p.found, p.slackRows = p.found[:0], p.slackRows[:0]
 	feasible := [2]bool{p.try(binary, 0), p.try(binary, 1)}
 	for _, found := range p.found {
 		p.slot[found.Column] = 0
@@ -46,6 +48,9 @@ func (p *prober) probe(binary int32) bool {
 			value = 1
 		}
 		return p.Restrict(binary, interval.Point(value)) && p.Propagate()
+	}
+	for _, row := range p.slackRows {
+		row.tighten(binary)
 	}
 	for k, found := range p.found {
 		if !p.Deduce(found.Column, found.If[0].Hull(found.If[1])) {
@@ -61,6 +66,9 @@ func (p *prober) probe(binary int32) bool {
 func (p *prober) try(binary int32, value int) bool {
 	mark := p.Mark()
 	feasible := p.Restrict(binary, interval.Point(float64(value))) && p.Propagate()
+	if feasible {
+		p.findSlackRows(binary, value)
+	}
 	p.changes = p.AppendChanges(p.changes[:0], mark)
 	p.Undo(mark)
 	for _, c := range p.changes {

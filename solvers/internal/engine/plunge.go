@@ -1,0 +1,77 @@
+package engine
+
+// Node selection is best bound with plunging: the search follows a child, or steps back to a
+// sibling, while that is not much worse than the best open node. That is cheaper, and finds points.
+
+// sibling is a child that the plunge has passed by. Least is the least bound of it and those before it.
+type sibling struct {
+	*node
+	least float64
+}
+
+func (s *Solver) leastOpenBound() float64 {
+	if len(s.plunge) == 0 {
+		return s.open.Bound()
+	}
+	return min(s.open.Bound(), s.plunge[len(s.plunge)-1].least)
+}
+
+// descend opens two children, and gives the first if the plunge goes on with it.
+func (s *Solver) descend(first, second *node) *node {
+	if second.bound < s.cutoff {
+		least := second.bound
+		if len(s.plunge) > 0 {
+			least = min(least, s.plunge[len(s.plunge)-1].least)
+		}
+		s.plunge = append(s.plunge, sibling{second, least})
+	}
+	if s.plungesInto(first) {
+		return first
+	}
+	s.push(first)
+	return nil
+}
+
+// selectNode takes an open node. There must be one.
+func (s *Solver) selectNode() *node {
+	allowed := int(Tune("back", 3))
+	if s.cutoff == infinity {
+		allowed = int(Tune("back0", 100))
+	}
+	if last := len(s.plunge) - 1; last >= 0 && s.backtracks < allowed && s.plungesInto(s.plunge[last].node) {
+		n := s.plunge[last].node
+		s.plunge, s.backtracks = s.plunge[:last], s.backtracks+1
+		return n
+	}
+	for _, passed := range s.plunge {
+		s.open.Push(passed.node, passed.bound)
+	}
+	s.plunge, s.backtracks = s.plunge[:0], 0
+	return s.open.Pop()
+}
+
+func (s *Solver) push(n *node) {
+	if n.bound < s.cutoff {
+		s.open.Push(n, n.bound)
+	}
+}
+
+func (s *Solver) plungesInto(n *node) bool {
+	const blindDepth = 40
+	plungeShare := Tune("plunge", 0.25)
+	least := s.leastOpenBound()
+	switch {
+	case n.bound <= least:
+		return n.bound > -infinity || n.depth < blindDepth
+	case least == -infinity:
+		return false
+	case s.cutoff == infinity:
+		return !n.origin.spatial || n.depth < blindDepth
+	}
+	return n.bound-least <= plungeShare*(s.cutoff-least)
+}
+
+func (s *Solver) closeAll() {
+	s.open.Clear()
+	s.plunge = s.plunge[:0]
+}
