@@ -65,32 +65,10 @@ func Compile(ctx context.Context, model *expr.Model, config Config) (*Program, e
 		return nil, err
 	}
 	p, err := prepare(ctx, model, config, reduction)
-	if err == nil && !config.Reusable && !p.Infeasible() && p.fixedShare(p.box) > minFixedShare/4 {
+	if err == nil && !config.Reusable && !p.Infeasible() && p.removableShare(p.box) > minRemovableShare/10 {
 		return p.narrow(ctx, p.box, reduction.DebugSolution)
 	}
 	return p, err
-}
-
-// narrow compiles the part of the program within box anew.
-func (p *Program) narrow(ctx context.Context, box []interval.Interval, debugSolution []float64) (*Program, error) {
-	reduction, err := p.reduction.Narrow(ctx, box, debugSolution)
-	if err != nil {
-		return nil, err
-	}
-	return prepare(ctx, p.original, p.config, reduction)
-}
-
-// fixedShare is the share of the integer variables that box fixes.
-func (p *Program) fixedShare(box []interval.Interval) float64 {
-	var integers, fixed float64
-	for j, integer := range p.problem.Integer[:p.problem.Variables] {
-		if integer {
-			if integers++; box[j].IsPoint() {
-				fixed++
-			}
-		}
-	}
-	return fixed / max(integers, 1)
 }
 
 func prepare(ctx context.Context, original *expr.Model, config Config, reduction *presolve.Reduction) (*Program, error) {

@@ -1,9 +1,17 @@
 package engine
 
+import (
+	"context"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
+)
+
 const (
-	// With this share of the integers fixed at the root, presolve and cuts get more out of a fresh start.
-	minFixedShare = 0.2
-	maxRestarts   = 4
+	// With this share of the integers settled at the root, presolve and cuts get more out of a fresh start.
+	minRemovableShare = 0.2
+	maxRestarts       = 4
 )
 
 func (s *Solver) restartIsDue() bool {
@@ -12,7 +20,7 @@ func (s *Solver) restartIsDue() bool {
 		return false
 	}
 	young := s.work() > minWork && s.work() < 3*s.rootWork+10*minWork
-	return young && s.nodes%16 == 1 && s.fixedShare(s.rootBox) > minFixedShare*Tune("restart", 1)
+	return young && s.nodes%16 == 1 && s.removableShare(s.rootBox) > minRemovableShare*Tune("restart", 1)
 }
 
 // restart compiles what is left of the root's box, and begins the search again with the same incumbent and bound.
@@ -37,4 +45,49 @@ func (s *Solver) restart() *node {
 	s.lowerCutoff(before.proved)
 	s.proved = min(s.proved, before.proved) // the points discarded so far are known to be no worse than that
 	return s.solveRoot()
+}
+
+// narrow compiles the part of the program within box anew, with the equations that probing has found.
+func (p *Program) narrow(ctx context.Context, box []interval.Interval, debugSolution []float64) (*Program, error) {
+	m := p.reduction.Model.Clone()
+	for j := range m.Variables {
+		m.Variables[j].Lower, m.Variables[j].Upper = box[j].Lo, box[j].Hi
+	}
+	for _, implied := range p.implications {
+		if off, on := implied.If[0].Lo, implied.If[1].Lo; p.isEquation(implied) {
+			follower, binary := m.Var(int(implied.Column)), m.Var(int(implied.Switch))
+			m.Constrain("", off, m.Linear(0, expr.Term{Coef: 1, Node: follower}, expr.Term{Coef: off - on, Node: binary}), off)
+		}
+	}
+	reduction, err := p.reduction.Narrow(ctx, m, debugSolution)
+	if err != nil {
+		return nil, err
+	}
+	return prepare(ctx, p.original, p.config, reduction)
+}
+
+// isEquation reports whether a binary determines a later variable.
+func (p *Program) isEquation(implied lp.Implication) bool {
+	j := implied.Column
+	return int(j) < p.problem.Variables && p.problem.Integer[j] && j > implied.Switch && implied.If[0].IsPoint() && implied.If[1].IsPoint()
+}
+
+// removableShare is the share of the integer variables that box fixes, or that a binary determines.
+func (p *Program) removableShare(box []interval.Interval) float64 {
+	determined := make([]bool, p.problem.Variables)
+	for _, implied := range p.implications {
+		if p.isEquation(implied) {
+			determined[implied.Column] = true
+		}
+	}
+	var integers, removable float64
+	for j, integer := range p.problem.Integer[:p.problem.Variables] {
+		if !integer {
+			continue
+		}
+		if integers++; box[j].IsPoint() || determined[j] {
+			removable++
+		}
+	}
+	return removable / max(integers, 1)
 }

@@ -69,6 +69,7 @@ var steps = []step{
 	{"substitution", (*state).substitute, true},
 	{"bound tightening", (*state).tightenBounds, false},
 	{"row tightening", (*state).tightenRows, false},
+	{"merging parallel rows", (*state).mergeParallelRows, false},
 	{"dual fixing", (*state).fixDominated, true},
 }
 
@@ -103,12 +104,8 @@ func Run(ctx context.Context, model *expr.Model, options Options) (*Reduction, e
 	return s.Reduction, nil
 }
 
-// Narrow presolves again, with the reduced variables confined to box. The result maps to r's original.
-func (r *Reduction) Narrow(ctx context.Context, box []interval.Interval, debugSolution []float64) (*Reduction, error) {
-	m := r.Model.Clone()
-	for j := range m.Variables {
-		m.Variables[j].Lower, m.Variables[j].Upper = box[j].Lo, box[j].Hi
-	}
+// Narrow presolves a restriction m of the reduced model, in the same variables. The result maps to r's original.
+func (r *Reduction) Narrow(ctx context.Context, m *expr.Model, debugSolution []float64) (*Reduction, error) {
 	narrowed, err := Run(ctx, m, Options{DebugSolution: debugSolution})
 	if err == nil {
 		narrowed.parent = r
