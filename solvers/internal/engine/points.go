@@ -22,7 +22,7 @@ func (s *Solver) findPoints(n *node) {
 // solveSubproblem searches a restriction of the presolved model for a while, offers what it finds, and gives the work spent.
 func (s *Solver) solveSubproblem(sub *expr.Model, work int64, source string) int64 {
 	compileWork := 3 * int64(sub.Len())
-	program, err := Compile(s.ctx, sub, Config{FeasibilityTolerance: (s.config.FeasibilityTolerance - s.config.Slack) / 2})
+	program, err := Compile(s.ctx, sub, Config{Light: true, FeasibilityTolerance: (s.config.FeasibilityTolerance - s.config.Slack) / 2})
 	if err != nil {
 		return compileWork
 	}

@@ -25,18 +25,25 @@ import (
 
 var infinity = math.Inf(1)
 
-const probingWork = 300_000
-
 // Config says how to compile a model.
 type Config struct {
 	// Reusable lets queries have their own Cost, Box and Rows, at the price of a weaker presolve.
 	Reusable bool
+	// Light saves the effort that pays only in a long search.
+	Light bool
 	// FeasibilityTolerance is the violation of a constraint that a point may have.
 	FeasibilityTolerance float64
 	// Slack widens both sides of every constraint for the bounds. It must be below the tolerance.
 	Slack float64
 	// DebugSolution is an optimal point. The first step that loses it gives an error.
 	DebugSolution []float64
+}
+
+func (c Config) probingWork() int64 {
+	if c.Light {
+		return 10_000
+	}
+	return 200_000
 }
 
 // Program is a compiled model.
@@ -59,7 +66,8 @@ type Program struct {
 // Compile presolves and lifts a model, and plans its relaxation. It fails only if it loses the debug solution.
 func Compile(ctx context.Context, model *expr.Model, config Config) (*Program, error) {
 	reduction, err := presolve.Run(ctx, model, presolve.Options{
-		KeepVariables: config.Reusable, Slack: config.Slack, DebugSolution: config.DebugSolution,
+		KeepVariables: config.Reusable, KeepSymmetry: config.Light || Tune("sym", 1) == 0,
+		Slack: config.Slack, DebugSolution: config.DebugSolution,
 	})
 	if err != nil {
 		return nil, err
@@ -80,7 +88,7 @@ func prepare(ctx context.Context, original *expr.Model, config Config, reduction
 	domain := tighten.NewNetwork(problem).NewDomain()
 	feasible := domain.PropagateAll()
 	if feasible {
-		p.implications, feasible = domain.Probe(ctx, probingWork)
+		p.implications, feasible = domain.Probe(ctx, config.probingWork())
 	}
 	if feasible {
 		p.problem, p.plan = problem, convex.NewPlan(problem, domain.Box, p.implications)

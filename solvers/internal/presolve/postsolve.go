@@ -70,7 +70,7 @@ func snap(v *expr.Variable, value float64) float64 {
 	return inside
 }
 
-// Reduce gives the reduced point for an original one.
+// Reduce gives the reduced point for an original one, or for one that is symmetric to it.
 func (r *Reduction) Reduce(x []float64) []float64 {
 	if r.parent != nil {
 		x = r.parent.Reduce(x)
@@ -95,6 +95,9 @@ func (r *Reduction) complete(x []float64) []float64 {
 		for _, fill := range r.completions {
 			fill(full, values)
 		}
+	}
+	for _, orbit := range r.orbits {
+		orbit.Arrange(full)
 	}
 	return full
 }

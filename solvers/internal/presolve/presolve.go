@@ -12,6 +12,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/symmetry"
 )
 
 const maxRounds = 12
@@ -24,6 +25,8 @@ type Options struct {
 	// KeepVariables leaves every variable in its place and every feasible point feasible,
 	// so that the reduced model can be solved with another objective, box or further rows.
 	KeepVariables bool
+	// KeepSymmetry saves the search for symmetries.
+	KeepSymmetry bool
 	// Slack widens both sides of every constraint.
 	Slack float64
 	// DebugSolution is an optimal point that no step may lose.
@@ -41,6 +44,7 @@ type Reduction struct {
 	original    *expr.Model
 	added       int // variables that the standard form appends
 	completions []completion
+	orbits      []symmetry.Orbit
 	steps       []substitution
 	kept        []int     // the standard form's index of each reduced variable
 	fixed       []float64 // by index in the standard form: the values of the variables not kept
@@ -84,6 +88,9 @@ func Run(ctx context.Context, model *expr.Model, options Options) (*Reduction, e
 	if err := s.audit("simplification"); err != nil {
 		return nil, err
 	}
+	if !s.infeasible && !options.KeepVariables && !options.KeepSymmetry {
+		s.breakSymmetry()
+	}
 	for round, changed := 0, true; changed && round < maxRounds; round++ {
 		changed = false
 		for _, step := range steps {
@@ -104,9 +111,24 @@ func Run(ctx context.Context, model *expr.Model, options Options) (*Reduction, e
 	return s.Reduction, nil
 }
 
+// breakSymmetry orders the variables that can swap places. It comes first, as propagation
+// would give them different bounds.
+func (s *state) breakSymmetry() {
+	m := s.model
+	s.orbits = symmetry.Orbits(m)
+	for _, orbit := range s.orbits {
+		for _, j := range orbit.Followers {
+			m.Constrain("", 0, m.Sub(m.Var(orbit.Leader), m.Var(j)), infinity)
+		}
+		if s.DebugSolution != nil {
+			orbit.Arrange(s.DebugSolution)
+		}
+	}
+}
+
 // Narrow presolves a restriction m of the reduced model, in the same variables. The result maps to r's original.
 func (r *Reduction) Narrow(ctx context.Context, m *expr.Model, debugSolution []float64) (*Reduction, error) {
-	narrowed, err := Run(ctx, m, Options{DebugSolution: debugSolution})
+	narrowed, err := Run(ctx, m, Options{KeepSymmetry: true, DebugSolution: debugSolution})
 	if err == nil {
 		narrowed.parent = r
 	}

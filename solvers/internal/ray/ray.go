@@ -17,8 +17,9 @@ import (
 
 const (
 	maxDegree = 12
-	// A coefficient of t counts as zero if its terms cancel to this share, as a direction is rounded.
-	cancellation = 1e-14
+	// The direction of an LP is rounded. So if it moves only variables that appear linearly, a row
+	// may drift by this share of its terms' rates, while the cost must fall by minDescent of its own.
+	maxDrift, minDescent = 1e-14, 1e-7
 )
 
 var halfLine = interval.Interval{Hi: math.Inf(1)}
@@ -33,8 +34,13 @@ func Descends(p *lift.Problem, cost []float64, extra []*lp.Row, x, direction []f
 	if !defined {
 		return false
 	}
+	linear := movesLinearly(p, direction) && descent(cost, direction) > minDescent
 	holds := func(row *lp.Row) bool {
-		span := combine(columns, lift.Sum{Index: row.Index, Coef: row.Coef}).span()
+		sum := combine(columns, lift.Sum{Index: row.Index, Coef: row.Coef})
+		if linear && len(sum) == 2 && sum[1].Mag() <= maxDrift*termRates(row, direction) {
+			sum = sum[:1]
+		}
+		span := sum.span()
 		return span.Lo >= row.Lower-tolerance && span.Hi <= row.Upper+tolerance
 	}
 	for i := p.FirstConstraint; i < len(p.Rows); i++ {
@@ -48,6 +54,34 @@ func Descends(p *lift.Problem, cost []float64, extra []*lp.Row, x, direction []f
 		}
 	}
 	return falls(p, columns, cost)
+}
+
+func movesLinearly(p *lift.Problem, direction []float64) bool {
+	for j, nonlinear := range p.Nonlinear()[:len(direction)] {
+		if nonlinear && direction[j] != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// descent is the rate at which the cost falls, as a share of the rates of its terms.
+func descent(cost, direction []float64) float64 {
+	var fall, mass float64
+	for j, d := range direction {
+		fall, mass = fall-cost[j]*d, mass+math.Abs(cost[j]*d)
+	}
+	return fall / mass
+}
+
+// termRates adds up the magnitudes of the rates at which a row's terms change.
+func termRates(row *lp.Row, direction []float64) (mass float64) {
+	for k, j := range row.Index {
+		if int(j) < len(direction) {
+			mass += math.Abs(row.Coef[k] * direction[j])
+		}
+	}
+	return mass
 }
 
 func follow(p *lift.Problem, x, direction []float64) (columns []polynomial, defined bool) {
@@ -121,19 +155,13 @@ func rises(p *lift.Problem, columns []polynomial, j int32) bool {
 }
 
 func combine(columns []polynomial, sum lift.Sum) polynomial {
-	total, mass := polynomial{interval.Point(sum.Constant)}, []float64{0}
+	total := polynomial{interval.Point(sum.Constant)}
 	for k, j := range sum.Index {
 		for degree, coef := range columns[j] {
 			if degree == len(total) {
-				total, mass = append(total, interval.Interval{}), append(mass, 0)
+				total = append(total, interval.Interval{})
 			}
-			term := coef.Scale(sum.Coef[k])
-			total[degree], mass[degree] = total[degree].Add(term), mass[degree]+term.Mag()
-		}
-	}
-	for degree := 1; degree < len(total); degree++ {
-		if total[degree].IsBounded() && total[degree].Mag() <= cancellation*mass[degree] {
-			total[degree] = interval.Interval{}
+			total[degree] = total[degree].Add(coef.Scale(sum.Coef[k]))
 		}
 	}
 	return total.trimmed()
