@@ -69,7 +69,11 @@ func (a *answer) message() string {
 	if _, gap := solvers.Gap(a.Objective, a.Bound); !math.IsInf(a.Bound, 0) {
 		second += fmt.Sprintf(", bound %.10g, gap %s", a.Bound, percent(gap))
 	}
-	return strings.Join(append([]string{first, second}, a.remarks()...), "\n")
+	lines := []string{first, second}
+	if a.Certificate != nil {
+		lines = append(lines, "certified: "+a.verdict())
+	}
+	return strings.Join(append(lines, a.remarks()...), "\n")
 }
 
 func (a *answer) writeSol(w io.Writer) error {
@@ -127,21 +131,23 @@ func (a *answer) writeOSrL(w io.Writer) error {
 const jsonVersion = 1
 
 type jsonAnswer struct {
-	Version    int                        `json:"version"`
-	Solver     string                     `json:"solver"`
-	Status     string                     `json:"status"`
-	Stop       solvers.Stop               `json:"stop,omitempty"`
-	Code       int                        `json:"code"`
-	Message    string                     `json:"message"`
-	Objective  *float64                   `json:"objective"`
-	Bound      *float64                   `json:"bound"`
-	Gap        *float64                   `json:"gap"`
-	Method     string                     `json:"method"`
-	Nodes      int64                      `json:"nodes"`
-	Seconds    float64                    `json:"seconds"`
-	Incumbents []incumbent                `json:"incumbents"`
-	Variables  []jsonVariable             `json:"variables"`
-	Stats      map[string]json.RawMessage `json:"stats"`
+	Version     int                        `json:"version"`
+	Solver      string                     `json:"solver"`
+	Status      string                     `json:"status"`
+	Stop        solvers.Stop               `json:"stop,omitempty"`
+	Code        int                        `json:"code"`
+	Message     string                     `json:"message"`
+	Objective   *float64                   `json:"objective"`
+	Bound       *float64                   `json:"bound"`
+	Gap         *float64                   `json:"gap"`
+	Certified   *bool                      `json:"certified,omitempty"`
+	Certificate *jsonCertificate           `json:"certificate,omitempty"`
+	Method      string                     `json:"method"`
+	Nodes       int64                      `json:"nodes"`
+	Seconds     float64                    `json:"seconds"`
+	Incumbents  []incumbent                `json:"incumbents"`
+	Variables   []jsonVariable             `json:"variables"`
+	Stats       map[string]json.RawMessage `json:"stats"`
 }
 
 type jsonVariable struct {
@@ -161,6 +167,9 @@ func (a *answer) writeJSON(w io.Writer) error {
 	}
 	if a.failure != nil {
 		out.Status, out.Stop = "error", ""
+	}
+	if c := a.Certificate; c != nil {
+		out.Certified, out.Certificate = &c.Proved, newJSONCertificate(c)
 	}
 	for j, v := range a.X {
 		out.Variables[j] = jsonVariable{a.model.VariableName(j), finite(v)}

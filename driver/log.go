@@ -122,6 +122,9 @@ func (l *logger) summary(a *answer) {
 	table := tabwriter.NewWriter(l.w, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(table, "\nstatus\t%s\nobjective\t%s\nbound\t%s\ngap\t%s\nnodes\t%d\ntime\t%.2f s\n",
 		a.ending().text, number(a.Objective, 10), number(a.Bound, 10), percent(gap), a.Nodes, a.elapsed.Seconds())
+	if a.Certificate != nil {
+		fmt.Fprintf(table, "certified\t%s\n", a.verdict())
+	}
 	if l.level > 1 {
 		for _, name := range slices.Sorted(maps.Keys(a.Stats)) {
 			fmt.Fprintf(table, "%s\t%v\n", name, a.Stats[name])

@@ -100,6 +100,10 @@ func generalOptions() []Option {
 		Aliases: []string{"alg:feastol"},
 		set:     func(s *settings, v value) { s.FeasibilityTolerance = v.float() },
 	}, {
+		Param: solvers.Param{Name: "certify", Default: "0", Max: 1, Whole: true,
+			Help: "Move the point to the inside of the constraints, and prove it feasible without any tolerance."},
+		set: func(s *settings, v value) { s.Certify = v.int() == 1 },
+	}, {
 		Param: solvers.Param{Name: "threads", Default: "0", Max: 4096, Whole: true,
 			Help: "The most threads that a method may use; 0 means one for each core."},
 		Aliases: []string{"tech:threads"},

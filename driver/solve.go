@@ -31,7 +31,8 @@ const (
 //
 // Whatever the method claims, the result's point has passed [expr.Checker] on model, and its
 // status is Optimal only if the gap is closed. If the method fails or panics, the error comes
-// with the best point and bound until then.
+// with the best point and bound until then. A certificate, too, is always the driver's own: it
+// tries a proof under [solvers.Options.Certify], and whenever the method returns one.
 //
 // Solve returns 0.3 s after ctx ends or the time limit passes, at the latest. A method that has
 // not returned by then is left to finish in the background, where it may still read model.
@@ -44,12 +45,30 @@ func Solve(ctx context.Context, model *expr.Model, method string, options solver
 	if err != nil {
 		return nothingKnown(model.Sense()), err
 	}
-	if options.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, options.TimeLimit)
-		defer cancel()
+	ctx, cancel := withTimeLimit(ctx, options)
+	defer cancel()
+	overtime, cancelOvertime := outlast(ctx, methodGrace)
+	defer cancelOvertime()
+	result, err := search(ctx, chosen, model, options)
+	if err == nil && (options.Certify || result.Certificate != nil) {
+		result = certify(overtime, model, options, result)
 	}
-	watch := newWatcher(model, options)
+	return result, err
+}
+
+func withTimeLimit(ctx context.Context, options solvers.Options) (context.Context, context.CancelFunc) {
+	if options.TimeLimit > 0 {
+		return context.WithTimeout(ctx, options.TimeLimit)
+	}
+	return context.WithCancel(ctx)
+}
+
+// search runs a method, and checks its claim.
+func search(ctx context.Context, chosen solvers.Method, model *expr.Model, options solvers.Options) (solvers.Result, error) {
+	given := leaveRoomToCertify(options)
+	ctx, cancel := withTimeLimit(ctx, given)
+	defer cancel()
+	watch := newWatcher(model, given)
 	claim, err := runMethod(ctx, chosen, model, watch.options())
 	seen := watch.close()
 

@@ -17,6 +17,8 @@ type Options struct {
 	FeasibilityTolerance float64
 	Threads              int
 	Seed                 int64
+	// Certify has the driver prove the point exactly feasible, once the method has ended. See [Certificate].
+	Certify bool
 	// Params holds the methods' own options by full name, as a user would type them: "surrogate.k": "2".
 	Params map[string]string
 	// DebugSolution is a known optimal point. The first step that loses it ends the solve with an error.

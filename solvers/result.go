@@ -42,6 +42,8 @@ type Result struct {
 	// Bound is a value that no feasible point beats. Without one it is -Inf, or +Inf when maximising.
 	Bound float64
 	Nodes int64
+	// Certificate is nil unless a proof that X is exactly feasible has been tried.
+	Certificate *Certificate
 	// Message is a remark for the user, such as the variables that need bounds.
 	Message string
 	// Stats are the method's own figures.

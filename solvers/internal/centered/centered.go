@@ -90,16 +90,16 @@ func (f *Functions) tape(k int) *tape {
 func (f *Functions) Variables(k int) []int32 { return f.tape(k).variables }
 
 // Range encloses function k where it is defined in the box of the last Evaluate.
-func (f *Functions) Range(k int) span { return f.ranges[f.roots[k]] }
+func (f *Functions) Range(k int) interval.Interval { return f.ranges[f.roots[k]] }
 
 // NodeRange is Range for any node that a function depends on.
-func (f *Functions) NodeRange(id expr.ID) span { return f.ranges[id] }
+func (f *Functions) NodeRange(id expr.ID) interval.Interval { return f.ranges[id] }
 
 // Defined reports whether function k is proved to be defined, without overflow, on all of that box.
 func (f *Functions) Defined(k int) bool { return f.defined[f.roots[k]] }
 
 // Evaluate moves to a box, and computes the natural interval extension of every function.
-func (f *Functions) Evaluate(box []span) {
+func (f *Functions) Evaluate(box []interval.Interval) {
 	for _, id := range f.live {
 		value, defined := f.evaluate(id, box)
 		f.ranges[id], f.defined[id] = value, defined && !value.IsEmpty() && value.IsBounded()
@@ -154,7 +154,7 @@ func Branch(condition span) (operand int, decided bool) {
 // Slopes gives intervals S with f(x) − f(y) ∈ Σ S[i]·(x[j] − y[j]), j = Variables(k)[i], for all
 // x and y in the box of the last Evaluate. Function k must be Defined. A kink has a wide slope,
 // and a jump or a vertical tangent an unbounded one. The slice is valid until the next call.
-func (f *Functions) Slopes(k int) []span {
+func (f *Functions) Slopes(k int) []interval.Interval {
 	t := f.tape(k)
 	f.adjoint[f.roots[k]] = interval.Point(1)
 	for _, id := range t.inner {
@@ -231,7 +231,7 @@ func binarySlopes(op expr.Op, x, y span) (dx, dy span) {
 
 // Enclose gives for each function the common part of its natural extension and its centered form
 // f(c) + S·(box − c), where c is the midpoint. It leaves f at box. The slice is valid until the next call.
-func (f *Functions) Enclose(box []span) []span {
+func (f *Functions) Enclose(box []interval.Interval) []interval.Interval {
 	f.middle, f.atMiddle, f.enclosures = f.middle[:0], f.atMiddle[:0], f.enclosures[:0]
 	for _, edge := range box {
 		f.middle = append(f.middle, interval.Point(edge.Mid()))
