@@ -13,6 +13,7 @@ import (
 	"github.com/sunder-solver/sunder/driver"
 	_ "github.com/sunder-solver/sunder/solvers/bnb"
 	_ "github.com/sunder-solver/sunder/solvers/musebb"
+	_ "github.com/sunder-solver/sunder/solvers/rrhs"
 )
 
 func newApp() *cli.App {

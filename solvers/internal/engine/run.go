@@ -41,7 +41,7 @@ func RunWith(ctx context.Context, model *expr.Model, options solvers.Options, mo
 	case outcome.Status == solvers.Unbounded:
 		result.Status, result.Stop = solvers.Unbounded, ""
 	case outcome.Bound == -infinity:
-		result.Message = adviseBounds(model, program.Unbounded())
+		result.Message = AdviseBounds(model, program.Unbounded())
 	}
 	return result, nil
 }
@@ -83,7 +83,8 @@ func StartPoint(model *expr.Model) ([]float64, bool) {
 	return x, given
 }
 
-func adviseBounds(model *expr.Model, unbounded []int) string {
+// AdviseBounds tells the user which variables need bounds, if any.
+func AdviseBounds(model *expr.Model, unbounded []int) string {
 	const maxNames = 8
 	if len(unbounded) == 0 {
 		return ""

@@ -32,6 +32,9 @@ func (q *Queue[T]) Bound() float64 {
 	return q.heap[0].bound
 }
 
+// First is the item that Pop would give. The queue must not be empty.
+func (q *Queue[T]) First() T { return q.heap[0].item }
+
 // Push adds an item.
 func (q *Queue[T]) Push(item T, bound float64) {
 	q.pushed++
