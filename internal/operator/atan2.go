@@ -49,6 +49,9 @@ func (a angle) Range(rise, run span) span {
 
 // Preimage uses rise = r·sin z and run = r·cos z for some r ≥ 0, so that rise·cos z = run·sin z.
 func (a angle) Preimage(z, rise, run span) (rises, runs span) {
+	if z.Contains(math.Pi) { // which is the value on the cut, and less than π
+		z = z.Hull(pi)
+	}
 	z = z.Intersect(a.Range(rise, run))
 	sin, cos := sine.Range(z, 0), cosine.Range(z, 0)
 	rises, runs = rise.Intersect(sin.Mul(nonnegative)), run.Intersect(cos.Mul(nonnegative))
