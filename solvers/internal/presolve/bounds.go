@@ -25,7 +25,7 @@ func (s *state) tightenBounds() bool {
 		s.infeasible = true
 		return true
 	}
-	changed := false
+	changed, uses := false, occurrences(s.model)
 	for j := range s.model.Variables {
 		v := &s.model.Variables[j]
 		before, after := boundsOf(v), domain.Box[j]
@@ -33,6 +33,9 @@ func (s *state) tightenBounds() bool {
 			after = interval.Point(after.Mid())
 		}
 		v.Lower, v.Upper = after.Lo, after.Hi
+		if uses[j].nonlinear { // simplification may use the bounds to drop the very term that implied them
+			s.stated[j] = after
+		}
 		changed = changed || kindOf(before) != kindOf(after)
 	}
 	return changed

@@ -2,10 +2,14 @@ package presolve
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
 )
+
+// A sum below this share of its largest summand is taken for zero.
+const cancellation = 1e-14
 
 // form is constant + Σ terms. Its terms are sorted by node, distinct and nonzero.
 type form struct {
@@ -42,16 +46,17 @@ func (f *form) add(scale float64, other form) {
 	}
 }
 
-// collect merges like terms, and tells cancelled of each node that drops out.
+// collect merges like terms, and tells cancelled of each node that drops out. What rounding
+// leaves of a cancellation goes too: propagation would read 1e-17·x = 0 as x = 0.
 func (f form) collect(cancelled func(expr.ID)) form {
 	slices.SortStableFunc(f.terms, func(a, b expr.Term) int { return cmp.Compare(a.Node, b.Node) })
 	merged := f.terms[:0]
 	for k := 0; k < len(f.terms); {
-		sum := expr.Term{Node: f.terms[k].Node}
+		sum, largest := expr.Term{Node: f.terms[k].Node}, 0.0
 		for ; k < len(f.terms) && f.terms[k].Node == sum.Node; k++ {
-			sum.Coef += f.terms[k].Coef
+			sum.Coef, largest = sum.Coef+f.terms[k].Coef, max(largest, math.Abs(f.terms[k].Coef))
 		}
-		if sum.Coef != 0 {
+		if sum.Coef != 0 && !(math.Abs(sum.Coef) < cancellation*largest) {
 			merged = append(merged, sum)
 		} else {
 			cancelled(sum.Node)

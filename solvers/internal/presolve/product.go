@@ -80,7 +80,7 @@ func (s *simplifier) cancel(t expr.ID, f form) form {
 // The products of variables that result are shared among constraints.
 func (s *simplifier) distributes(a, b form) bool {
 	isVariable := func(id expr.ID) bool { return s.out.Op(id) == expr.OpVar && s.facts.Range(id).IsBounded() }
-	if len(a.terms) != 1 || !isVariable(a.terms[0].Node) {
+	if len(a.terms) != 1 || !isVariable(a.terms[0].Node) || math.Abs(a.constant*b.constant) > farBound {
 		return false
 	}
 	binary := s.facts.Binary(a.terms[0].Node)

@@ -41,11 +41,18 @@ func (s *state) standardize() {
 	for j := range m.Variables {
 		bounds := boundsOf(&m.Variables[j])
 		s.stated = append(s.stated, bounds)
-		s.infeasible = s.infeasible || bounds.IsEmpty() || bounds.Lo == infinity || bounds.Hi == -infinity
+		s.infeasible = s.infeasible || excludesAll(bounds.Lo, bounds.Hi)
+	}
+	for _, row := range m.Constraints {
+		s.infeasible = s.infeasible || excludesAll(row.Lower, row.Upper)
 	}
 	if !s.infeasible {
 		s.model = removeConditionals(m)
 	}
+}
+
+func excludesAll(lower, upper float64) bool {
+	return !(lower <= upper) || lower == infinity || upper == -infinity
 }
 
 func (s *state) standardizeVariable(j int) {
@@ -109,7 +116,7 @@ func heaviestWindow(set expr.OrderedSet, x []float64) int {
 func (s *state) standardizeComplement(pair expr.Complement) {
 	m := s.model
 	j, body := pair.Variable, m.Constraints[pair.Constraint].Body
-	bounds := boundsOf(&m.Variables[j])
+	bounds := boundsOf(&s.original.Variables[j])
 	for _, end := range []struct{ bound, sign float64 }{{bounds.Lo, 1}, {bounds.Hi, -1}} {
 		away := m.Const(1)
 		if !math.IsInf(end.bound, 0) {
