@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
@@ -112,16 +113,27 @@ func (d *Domain) propagateTerm(t *lift.Term) bool {
 		return true // they only touch
 	}
 	d.steps += termSteps
-	if t.Unary != nil {
-		return d.deduceOperand(t, 0, t.Unary.Preimage(wanted, x, t.Param))
+	if x, y = d.preimage(t, wanted); x.IsEmpty() || y.IsEmpty() {
+		// What is wanted may lie in the padding of the range. That is touching, too.
+		margin := crossTolerance * max(1, math.Abs(wanted.Clamp(0)))
+		x, y = d.preimage(t, wanted.Add(interval.Interval{Lo: -margin, Hi: margin}))
 	}
-	x, y = t.Binary.Preimage(wanted, x, y)
-	return d.deduceOperand(t, 0, x) && d.deduceOperand(t, 1, y)
+	return d.deduceOperand(t, 0, x) && (t.Unary != nil || d.deduceOperand(t, 1, y))
+}
+
+func (d *Domain) preimage(t *lift.Term, wanted interval.Interval) (x, y interval.Interval) {
+	if x, y = d.Box[t.Args[0]], d.Box[t.Args[1]]; t.Unary != nil {
+		return t.Unary.Preimage(wanted, x, t.Param), y
+	}
+	return t.Binary.Preimage(wanted, x, y)
 }
 
 // deduceOperand always cuts an operand down to the term's domain, however little that gains.
 func (d *Domain) deduceOperand(t *lift.Term, k int, to interval.Interval) bool {
 	j := t.Args[k]
+	if d.problem.Integer[j] && enclose.Jumps(t.Op) { // a strict inequality is not one that rounding has missed
+		to = interval.Interval{Lo: math.Ceil(to.Lo), Hi: math.Floor(to.Hi)}
+	}
 	return d.Deduce(j, to) && (d.Box[j] == to || t.Unary == nil || !t.Unary.Defined(to, t.Param) || t.Defined(d.Box) || d.Restrict(j, to))
 }
 
