@@ -77,7 +77,7 @@ func (pl *planner) planCone(c *cone) {
 		pl.require(root, both)
 		f := &fraction{c.weights[k], root, c.t, c.s}
 		if len(c.roots) > 1 {
-			z := pl.problem.AddColumn(interval.Interval{Hi: pl.rangeOf(c.s).Hi}, false)
+			z := pl.problem.AddColumn(interval.Interval{Hi: max(0, pl.rangeOf(c.s).Hi)}, false)
 			f.above, pl.fractions = column(z), append(pl.fractions, f)
 			total.Index, total.Coef = append(total.Index, z), append(total.Coef, -1)
 		}

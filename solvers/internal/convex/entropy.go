@@ -59,7 +59,8 @@ func (pl *planner) logOfRatio(sum lift.Sum, x int32) (t int32, weight float64, o
 		}
 		operands = append(operands, log.Args[0])
 	}
-	if ratio := pl.problem.TermOf(operands[0]); len(operands) == 1 && ratio != nil {
+	if len(operands) == 1 && pl.problem.TermOf(operands[0]) != nil {
+		ratio := pl.problem.TermOf(operands[0])
 		return ratio.Args[1], sum.Coef[0], ratio.Op == expr.OpDiv && ratio.Args[0] == x && sum.Coef[0] > 0
 	}
 	k := slices.Index(operands, x)

@@ -1,6 +1,7 @@
 package convex
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -18,9 +19,9 @@ type square struct {
 
 // factorNearlySemidefinite writes xᵀQx as a sum of squares minus Σ shiftsⱼ·xⱼ², with no shifts if
 // it can, and else with small ones. A covariance matrix of low rank, once rounded, needs them.
-func factorNearlySemidefinite(q []float64, n int) (squares []square, shifts []float64, ok bool) {
+func factorNearlySemidefinite(ctx context.Context, q []float64, n int) (squares []square, shifts []float64, ok bool) {
 	const maxShare, maxEigenSize = 0.02, 400
-	if squares, ok = factorSemidefinite(slices.Clone(q), n); ok || n > maxEigenSize {
+	if squares, ok = factorSemidefinite(ctx, slices.Clone(q), n); ok || n > maxEigenSize {
 		return squares, nil, ok
 	}
 	scaled := mat.NewSymDense(n, nil)
@@ -42,14 +43,14 @@ func factorNearlySemidefinite(q []float64, n int) (squares []square, shifts []fl
 		shifts = append(shifts, share*q[i*n+i])
 		q[i*n+i] += shifts[i]
 	}
-	squares, ok = factorSemidefinite(q, n)
+	squares, ok = factorSemidefinite(ctx, q, n)
 	return squares, shifts, ok
 }
 
 // factorSemidefinite writes xᵀQx as a sum of squares with positive weights, by an LDLᵀ
 // factorisation with diagonal pivoting. By Sylvester's law of inertia it succeeds just if Q has
 // no negative eigenvalue. It overwrites q, which holds the n×n matrix by rows.
-func factorSemidefinite(q []float64, n int) ([]square, bool) {
+func factorSemidefinite(ctx context.Context, q []float64, n int) ([]square, bool) {
 	diagonal := make([]float64, n)
 	for i := range diagonal {
 		if diagonal[i] = q[i*n+i]; !(diagonal[i] > 0) {
@@ -57,7 +58,7 @@ func factorSemidefinite(q []float64, n int) ([]square, bool) {
 		}
 	}
 	var squares []square
-	for pivot := choosePivot(q, diagonal); pivot >= 0; pivot = choosePivot(q, diagonal) {
+	for pivot := choosePivot(q, diagonal); pivot >= 0 && ctx.Err() == nil; pivot = choosePivot(q, diagonal) {
 		squares = append(squares, eliminate(q, diagonal, pivot))
 	}
 	for i := range n {

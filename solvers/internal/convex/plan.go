@@ -181,8 +181,9 @@ func (pl *planner) planTerm(t *lift.Term) {
 		return
 	}
 	curvature, slopes := t.Shape(pl.box)
+	needs := pl.needs[t.Result] // a cone asks for more of the result, which it serves itself
 	for _, side := range []operator.Side{operator.Under, operator.Over} {
-		n := pl.needs[t.Result] & needOf(side)
+		n := needs & needOf(side)
 		if n == 0 || pl.planSurface(t, side) {
 			continue
 		}

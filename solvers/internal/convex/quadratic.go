@@ -1,6 +1,7 @@
 package convex
 
 import (
+	"context"
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
@@ -15,13 +16,14 @@ const maxFormSize = 1500
 // Expose returns an equivalent model in which operator-by-operator relaxation sees more convexity:
 // convex quadratic forms are sums of squares, and long convex monomials are exponentials of sums.
 // Each square or logarithm then gets tangents of its own, which converge far faster than those of the whole.
-func Expose(model *expr.Model) *expr.Model {
+// If ctx ends, the remaining forms stay as they are.
+func Expose(ctx context.Context, model *expr.Model) *expr.Model {
 	m := &expr.Model{Name: model.Name, Variables: model.Variables}
-	e := exposer{m, enclose.New(m)}
-	images := make([]expr.ID, model.Len())
+	e := exposer{m, ctx, enclose.New(m)}
+	images, exact := make([]expr.ID, model.Len()), enclose.UnderJumps(&model.Graph)
 	for id := range expr.ID(model.Len()) {
 		images[id] = m.Copy(&model.Graph, id, func(arg expr.ID) expr.ID { return images[arg] })
-		if copied := images[id]; m.Op(copied) == expr.OpPow && m.Param(copied) == 0.5 {
+		if copied := images[id]; m.Op(copied) == expr.OpPow && m.Param(copied) == 0.5 && !exact[id] {
 			images[id] = m.ApplyParam(expr.OpPow, 0.5, e.convexify(m.Args(copied)[0], 1))
 		}
 	}
@@ -34,6 +36,7 @@ func Expose(model *expr.Model) *expr.Model {
 
 type exposer struct {
 	*expr.Model
+	ctx   context.Context
 	facts *enclose.Nodes
 }
 
@@ -85,8 +88,9 @@ func (e exposer) convexify(id expr.ID, sign float64) expr.ID {
 	}
 	for _, form := range connectedForms(products) {
 		terms, ok := e.squares(form, sign)
-		for _, p := range form {
-			if !ok {
+		if !ok {
+			terms = nil
+			for _, p := range form {
 				terms = append(terms, p.Term)
 			}
 		}
@@ -153,7 +157,7 @@ func (e exposer) squares(form []product, sign float64) ([]expr.Term, bool) {
 	variables = slices.Compact(variables)
 	n := len(variables)
 	allBinary := !slices.ContainsFunc(variables, func(x expr.ID) bool { return !e.facts.Binary(x) })
-	if diagonal == len(form) || diagonal < n || n > maxFormSize || allBinary {
+	if diagonal == len(form) || diagonal < n || n > maxFormSize || allBinary || e.ctx.Err() != nil {
 		return nil, false
 	}
 	q := make([]float64, n*n)
@@ -163,7 +167,7 @@ func (e exposer) squares(form []product, sign float64) ([]expr.Term, bool) {
 		q[i*n+j] += sign * p.Coef / 2
 		q[j*n+i] += sign * p.Coef / 2
 	}
-	factors, shifts, ok := factorNearlySemidefinite(q, n)
+	factors, shifts, ok := factorNearlySemidefinite(e.ctx, q, n)
 	var terms []expr.Term
 	for j, shift := range shifts {
 		ok = ok && e.facts.Range(variables[j]).IsBounded()

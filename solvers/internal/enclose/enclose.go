@@ -102,3 +102,14 @@ func IsWhole(v float64) bool { return v == math.Trunc(v) }
 func Jumps(op expr.Op) bool {
 	return operator.Whole(op) || op == expr.OpMod || op == expr.OpPrecision
 }
+
+// UnderJumps says, for each node, whether a discontinuous function depends on it.
+func UnderJumps(g *expr.Graph) []bool {
+	under := make([]bool, g.Len())
+	for id := expr.ID(g.Len()) - 1; id >= 0; id-- {
+		for _, arg := range g.Args(id) {
+			under[arg] = under[arg] || under[id] || Jumps(g.Op(id))
+		}
+	}
+	return under
+}

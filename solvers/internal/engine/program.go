@@ -84,7 +84,7 @@ func prepare(ctx context.Context, original *expr.Model, config Config, reduction
 	if reduction.Model == nil {
 		return p, nil
 	}
-	problem := lift.Build(convex.Expose(reduction.Model))
+	problem := lift.Build(convex.Expose(ctx, reduction.Model))
 	domain := tighten.NewNetwork(problem).NewDomain()
 	feasible := domain.PropagateAll()
 	if feasible {

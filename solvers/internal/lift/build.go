@@ -92,14 +92,15 @@ func roots(m *expr.Model) []expr.ID {
 func (b *builder) liftNode(id expr.ID) int32 {
 	m := b.model
 	op, args, span := m.Op(id), m.Args(id), b.facts.Range(id)
+	c, isComposite := b.composites[id]
 	switch {
 	case op == expr.OpVar:
 		return int32(m.VarIndex(id))
-	case op == expr.OpPow && m.Param(id) > 0 && b.facts.Binary(args[0]):
+	case op == expr.OpPow && m.Param(id) > 0 && b.facts.Binary(args[0]) && !isComposite:
 		return b.column[args[0]]
 	}
 	j := b.AddColumn(span, b.facts.Whole(id) && (span.Mag() < maxWhole || enclose.Jumps(op)))
-	if c, ok := b.composites[id]; ok {
+	if isComposite {
 		b.addTerm(Term{Op: expr.OpVar, Unary: c.rule, Result: j, Args: [2]int32{b.column[c.stem]}})
 		return j
 	}
