@@ -98,7 +98,7 @@ func (b *Bounder) blameTerms(advice *Advice) {
 	for _, m := range misses {
 		amount := min(m.Amount, 1e12)
 		charge := blame{amount * m.Price, amount / total}
-		if j, split, ok := m.Term.Break(s.domain.Box, b.Point()); ok && s.separates(j, split) && amount > worstBreak {
+		if j, split, ok := s.breakOf(m.Term, b.Point()); ok && amount > worstBreak {
 			*advice = Advice{Column: j, Split: split, Width: 1, Discrete: true, Excess: charge.priced}
 			worstBreak = amount
 		}

@@ -90,12 +90,21 @@ func (s *Solver) collectCandidates() {
 
 // blame passes a term's violation on to the columns whose splitting would reduce it.
 func (s *Solver) blame(m relax.Miss, share float64) {
-	if j, split, ok := m.Term.Break(s.domain.Box, s.x); ok && s.separates(j, split) {
+	if j, split, ok := s.breakOf(m.Term, s.x); ok {
 		c := s.spatialCandidate(j, m.Amount, share)
 		c.split, c.atBreak = split, true
 		return
 	}
 	s.blameOperands(m.Term.Operands(), m.Amount, share)
+}
+
+// breakOf gives a split that takes a pole, jump or kink of a term out of the box.
+func (s *Solver) breakOf(t *lift.Term, x []float64) (int32, operator.Split, bool) {
+	j, split, ok := t.Break(s.domain.Box, x)
+	if s.problem.Integer[j] { // within the integer tolerance, a child that ends just short of a whole number would keep it
+		split = operator.Split{Left: math.Floor(split.Left), Right: math.Ceil(split.Right)}
+	}
+	return j, split, ok && s.separates(j, split)
 }
 
 func (s *Solver) blameOperands(operands []int32, amount, share float64) {

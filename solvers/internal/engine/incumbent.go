@@ -59,7 +59,8 @@ func (s *Solver) roundUp(bound float64) float64 {
 		return bound
 	}
 	steps := (bound - s.relaxation.Offset) / s.step
-	return max(bound, s.relaxation.Offset+s.step*math.Ceil(steps-1e-7-1e-12*math.Abs(steps)))
+	noise := min(1e-7, 1e-9*(1+math.Abs(bound))/s.step)
+	return max(bound, s.relaxation.Offset+s.step*math.Ceil(steps-noise-1e-12*math.Abs(steps)))
 }
 
 func (s *Solver) lowerCutoff(to float64) {
@@ -88,7 +89,7 @@ func (s *Solver) lowerCutoff(to float64) {
 // offer makes a point of the presolved model the incumbent, if it passes the original model and is better.
 func (s *Solver) offer(reduced []float64, source string) bool {
 	s.primal.Work += int64(s.original.Len()) / 50
-	x := s.postsolver.Expand(reduced)
+	x := s.expand(reduced)
 	value, feasible := s.judge(x)
 	if !feasible || value >= s.value {
 		return false
@@ -98,6 +99,11 @@ func (s *Solver) offer(reduced []float64, source string) bool {
 	}
 	s.value, s.best = value, append(s.best[:0], x...)
 	s.reduced = append(s.reduced[:0], reduced[:s.problem.Variables]...)
+	for j, v := range s.reduced {
+		if s.reduced[j] = s.box[j].Clamp(v); s.problem.Integer[j] {
+			s.reduced[j] = math.Round(s.reduced[j])
+		}
+	}
 	q := &s.query
 	s.lowerCutoff(tree.Cutoff(value, q.RelativeGap, q.AbsoluteGap))
 	if q.Monitor != nil {
@@ -107,6 +113,18 @@ func (s *Solver) offer(reduced []float64, source string) bool {
 		q.Found(x, value)
 	}
 	return true
+}
+
+// expand gives the original point. Propagation takes bounds that barely cross for touching, and
+// so can leave a point just outside the query's box.
+func (s *Solver) expand(reduced []float64) []float64 {
+	x := s.postsolver.Expand(reduced)
+	for j, box := range s.query.Box {
+		if near := box.Clamp(x[j]); math.Abs(near-x[j]) <= s.config.FeasibilityTolerance {
+			x[j] = near
+		}
+	}
+	return x
 }
 
 // judge gives the query's objective at an original point, and whether the point is feasible for the query.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
 	"github.com/sunder-solver/sunder/solvers/internal/tighten"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
@@ -244,8 +245,17 @@ func (s *Solver) abandon(n *node) {
 	for j, box := range s.domain.Box[:s.problem.Variables] {
 		s.x[j], single = box.Mid(), single && box.IsPoint()
 	}
-	s.offer(s.x, "node")
-	if _, feasible := s.judge(s.postsolver.Expand(s.x)); !single || !feasible && len(s.original.Variables) > s.problem.Variables {
+	if s.offer(s.x, "node"); !single || !s.isSettled(s.x) {
 		s.abandoned = min(s.abandoned, n.bound)
 	}
+}
+
+// isSettled reports whether a point that has been offered can hide no better one. If only the
+// original model rejects it, that may be for the values that postsolve has chosen.
+func (s *Solver) isSettled(reduced []float64) bool {
+	if _, feasible := s.judge(s.expand(reduced)); feasible || s.config.Reusable {
+		return true
+	}
+	_, feasible := expr.NewChecker(s.reduction.Model).Feasible(reduced, s.config.FeasibilityTolerance)
+	return !feasible
 }

@@ -140,7 +140,9 @@ func (s *Solver) advance(next *node) bool {
 	if next != nil {
 		open, least = open+1, min(least, next.bound)
 	}
-	s.bound = max(s.bound, min(s.roundUp(least), s.proved))
+	if !s.unbounded {
+		s.bound = max(s.bound, min(s.roundUp(least), s.proved))
+	}
 	if q := &s.query; q.Monitor != nil {
 		s.stop = q.Monitor.Advance(s.ctx, s.bound, s.nodes, open)
 	} else {

@@ -1,0 +1,67 @@
+package bnb
+
+import (
+	"math"
+	"testing"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/specimen"
+)
+
+var inf = math.Inf(1)
+
+func withNodeLimit(nodes int64) solvers.Options {
+	options := solvers.DefaultOptions()
+	options.NodeLimit = nodes
+	return options
+}
+
+// solve also checks what holds of every result: the point passes the model, and the status fits the gap.
+func solve(t *testing.T, m *expr.Model, options solvers.Options) solvers.Result {
+	t.Helper()
+	r, err := method{}.Solve(t.Context(), m, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r.X != nil {
+		if value, ok := expr.NewChecker(m).Feasible(r.X, options.FeasibilityTolerance); !ok || value != r.Objective {
+			t.Errorf("the point has the value %v, not %v, or is infeasible", value, r.Objective)
+		}
+	}
+	if closed := options.Closed(r.Objective, r.Bound); closed != (r.Status == solvers.Optimal) || math.IsNaN(r.Bound) {
+		t.Errorf("%s with objective %v and bound %v", r.Status, r.Objective, r.Bound)
+	}
+	return r
+}
+
+func TestRandomModels(t *testing.T) {
+	solved, all := 0, 0
+	specimen.Each(t, 400, func(t *testing.T, c *specimen.Case) {
+		r := solve(t, c.Model, withNodeLimit(300))
+		if specimen.Passes(c.Model.Sense()*r.Bound, c.Best) {
+			t.Errorf("%s at %v with the bound %v", r.Status, r.X, r.Bound)
+		}
+		if c.Enumerated && r.Status != solvers.Optimal && r.Stop != solvers.NodeLimit {
+			t.Errorf("a finite model ends as %s (%s)", r.Status, r.Stop)
+		}
+		if r.Status == solvers.Unbounded && !hasOpenBound(c.Model) {
+			t.Error("a ray in a bounded box")
+		}
+		if all++; r.Status != solvers.Limit {
+			solved++
+		}
+	})
+	if t.Logf("%d of %d solved", solved, all); all >= 100 && solved < all*85/100 {
+		t.Fail()
+	}
+}
+
+func hasOpenBound(m *expr.Model) bool {
+	for _, v := range m.Variables {
+		if v.Upper-v.Lower == inf {
+			return true
+		}
+	}
+	return false
+}
