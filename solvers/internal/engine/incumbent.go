@@ -83,7 +83,7 @@ func (s *Solver) lowerCutoff(to float64) {
 	}
 	s.cutoffRow = row
 	s.domain.Extra = append(s.domain.Extra[:len(s.extraRows)], row)
-	s.open.Prune(s.cutoff)
+	s.open.prune(s.cutoff, s.proved)
 }
 
 // offer makes a point of the presolved model the incumbent, if it passes the original model and is better.

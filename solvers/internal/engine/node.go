@@ -18,8 +18,9 @@ type node struct {
 	depth    int32
 	snapshot *relax.Snapshot
 	// origin is what the node's first bound teaches the pseudo-costs.
-	origin lesson
-	marks  uint64 // see Visit
+	origin   lesson
+	marks    uint64 // see Visit
+	branched bool
 }
 
 // path holds the changes that one solved node has made to its parent's box.
@@ -103,7 +104,7 @@ func (s *Solver) examine(n *node, outcome relax.Outcome, pass int, mayRepeat boo
 		println("node", s.nodes, "depth", n.depth, "pass", pass, "outcome", outcome, "bound", n.bound, "value", s.relaxation.Value(), "rows", len(s.relaxation.LP.Rows), "opt", s.relaxation.Optimal(), "its", s.relaxation.Stats.Iterations)
 	}
 	if n.bound == -infinity && s.value < infinity && s.findRay() {
-		s.unbounded = true
+		s.unbounded, s.abandoned = true, -infinity
 		return candidate{}, closed
 	}
 	if outcome == relax.Unknown {
@@ -236,6 +237,7 @@ func (s *Solver) branch(n *node, mark int, c candidate) *node {
 		}
 	}
 	first := s.preferredChild(c)
+	n.branched = true
 	return s.descend(children[first], children[1-first])
 }
 

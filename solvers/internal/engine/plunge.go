@@ -9,21 +9,17 @@ type sibling struct {
 	least float64
 }
 
-func (s *Solver) leastOpenBound() float64 {
+func (s *Solver) leastPlungeBound() float64 {
 	if len(s.plunge) == 0 {
-		return s.open.Bound()
+		return infinity
 	}
-	return min(s.open.Bound(), s.plunge[len(s.plunge)-1].least)
+	return s.plunge[len(s.plunge)-1].least
 }
 
 // descend opens two children, and gives the first if the plunge goes on with it.
 func (s *Solver) descend(first, second *node) *node {
 	if second.bound < s.cutoff {
-		least := second.bound
-		if len(s.plunge) > 0 {
-			least = min(least, s.plunge[len(s.plunge)-1].least)
-		}
-		s.plunge = append(s.plunge, sibling{second, least})
+		s.plunge = append(s.plunge, sibling{second, min(second.bound, s.leastPlungeBound())})
 	}
 	if s.plungesInto(first) {
 		return first
@@ -32,7 +28,7 @@ func (s *Solver) descend(first, second *node) *node {
 	return nil
 }
 
-// selectNode takes an open node. There must be one.
+// selectNode takes an open node, or gives nil if none is left.
 func (s *Solver) selectNode() *node {
 	allowed := int(Tune("back", 3))
 	if s.cutoff == infinity {
@@ -43,23 +39,27 @@ func (s *Solver) selectNode() *node {
 		s.plunge, s.backtracks = s.plunge[:last], s.backtracks+1
 		return n
 	}
+	s.endPlunge()
+	return s.open.take(s.worker, min(s.abandoned, s.proved))
+}
+
+func (s *Solver) endPlunge() {
 	for _, passed := range s.plunge {
-		s.open.Push(passed.node, passed.bound)
+		s.push(passed.node)
 	}
 	s.plunge, s.backtracks = s.plunge[:0], 0
-	return s.open.Pop()
 }
 
 func (s *Solver) push(n *node) {
 	if n.bound < s.cutoff {
-		s.open.Push(n, n.bound)
+		s.open.push(n)
 	}
 }
 
 func (s *Solver) plungesInto(n *node) bool {
 	const blindDepth = 40
 	plungeShare := Tune("plunge", 0.25)
-	least := s.leastOpenBound()
+	least := min(s.seen.queueBound, s.leastPlungeBound())
 	switch {
 	case n.bound <= least:
 		return n.bound > -infinity || n.depth < blindDepth
@@ -72,6 +72,6 @@ func (s *Solver) plungesInto(n *node) bool {
 }
 
 func (s *Solver) closeAll() {
-	s.open.Clear()
+	s.open.prune(-infinity, s.proved)
 	s.plunge = s.plunge[:0]
 }

@@ -29,6 +29,8 @@ type Query struct {
 	// Light saves the effort that pays only in a long search: multistart, cutting planes, sub-problems.
 	Light bool
 	Seed  int64
+	// Threads, if more than 1, search the tree together. The search is then not deterministic, and Found must be safe for concurrent use.
+	Threads int
 
 	// Found, if set, gets each better point, valid during the call.
 	Found func(x []float64, value float64)

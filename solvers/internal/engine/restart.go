@@ -16,7 +16,7 @@ const (
 
 func (s *Solver) restartIsDue() bool {
 	const minWork = 20_000
-	if s.config.Reusable || s.query.Light || s.query.Visitor != nil || s.restarts == maxRestarts || s.bound == -infinity {
+	if s.config.Reusable || s.inTeam || s.query.Light || s.query.Visitor != nil || s.restarts == maxRestarts || s.bound == -infinity {
 		return false
 	}
 	young := s.work() > minWork && s.work() < 3*s.rootWork+10*minWork

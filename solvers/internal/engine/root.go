@@ -29,7 +29,7 @@ func (s *Solver) solveRoot() *node {
 	}
 	s.domain.Reset(s.rootBox)
 	next := s.finishNode(root, 0, outcome)
-	if s.rootWork = s.work(); next != nil || s.open.Len()+len(s.plunge) > 0 {
+	if s.rootWork = s.work(); root.branched {
 		s.rootBox, s.rootCutoff = append(s.rootBox[:0], s.domain.Box...), s.cutoff
 	}
 	return next

@@ -59,7 +59,7 @@ func runOnce(ctx context.Context, model *expr.Model, config Config, options solv
 		monitor.Logf("presolved: %d variables (%d integer), %d constraints, %s", variables, integers, constraints, shape)
 	}
 	query := NewQuery(options)
-	query.Monitor, query.Visitor = monitor, visitor
+	query.Monitor, query.Visitor, query.Threads = monitor, visitor, options.Threads
 	query.WorkLimit = int64(Tune("work", 0) * 1e6)
 	if x, _ := monitor.Incumbent(); x != nil {
 		query.Starts = append(query.Starts, x)

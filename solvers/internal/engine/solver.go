@@ -31,7 +31,7 @@ type Solver struct {
 	extraRows  []*lp.Row
 	// rootBox holds every point of interest; nodes differ from it by their paths.
 	rootBox []interval.Interval
-	open    tree.Queue[*node]
+	open    *frontier
 	plunge  []sibling
 	x       []float64 // the solution of the present node's LP
 	changes []tighten.Change
@@ -45,6 +45,10 @@ type search struct {
 	query Query
 	incumbent
 	cutting cutting
+	// worker is the Solver's place in the frontier, and seen what that has last told it.
+	worker int
+	seen   view
+	inTeam bool
 	// rootProof lets each better incumbent tighten the root's box.
 	rootProof  relax.Certificate
 	rootCutoff float64 // the cutoff that rootBox reflects
@@ -62,7 +66,7 @@ type search struct {
 
 // NewSolver returns a Solver for p.
 func (p *Program) NewSolver() *Solver {
-	s := &Solver{Program: p, compiled: p}
+	s := &Solver{Program: p, compiled: p, open: new(frontier)}
 	if !p.Infeasible() {
 		s.equip(p)
 	}
@@ -93,19 +97,28 @@ func (s *Solver) Solve(ctx context.Context, q Query) (Outcome, error) {
 		s.equip(s.compiled)
 	}
 	s.begin(ctx, q)
-	for next := s.solveRoot(); s.advance(next); {
+	s.explore(s.solveRoot())
+	return s.outcome(), s.lost
+}
+
+// explore solves nodes, next first if it is not nil, until the search ends.
+func (s *Solver) explore(next *node) {
+	defer s.open.finish()
+	for s.advance(next) {
 		switch {
 		case s.restartIsDue():
 			next = s.restart()
+		case s.teamIsDue():
+			s.exploreInTeam(next)
+			return
 		case next != nil:
 			next = s.solveNode(next)
 		default:
-			if next = s.selectNode(); !s.jumpTo(next) {
+			if next = s.selectNode(); next != nil && !s.jumpTo(next) {
 				next = nil
 			}
 		}
 	}
-	return s.outcome(), s.lost
 }
 
 func (s *Solver) begin(ctx context.Context, q Query) {
@@ -114,7 +127,8 @@ func (s *Solver) begin(ctx context.Context, q Query) {
 		bound: -infinity, rootBound: -infinity, abandoned: infinity, rootCutoff: infinity,
 		workBefore: s.totalWork(), iterationsBefore: s.relaxation.Stats.Iterations,
 	}
-	s.closeAll()
+	s.open.reset()
+	s.plunge = s.plunge[:0]
 	s.cost = append(s.cost[:0], s.problem.Cost...)
 	offset := s.problem.Offset
 	if q.DropObjective {
@@ -134,31 +148,38 @@ func (s *Solver) begin(ctx context.Context, q Query) {
 	s.startCutoff()
 }
 
-// advance updates the bound, with next as the one open node outside the queue, and reports whether to go on.
+// advance updates the bound, with next as the node in hand, and reports whether to go on.
 func (s *Solver) advance(next *node) bool {
-	open, least := int64(s.open.Len()+len(s.plunge)), min(s.leastOpenBound(), s.abandoned)
+	own := holding{min(s.leastPlungeBound(), s.abandoned, s.proved), int64(len(s.plunge)), s.nodes}
 	if next != nil {
-		open, least = open+1, min(least, next.bound)
+		own.bound, own.open = min(own.bound, next.bound), own.open+1
 	}
-	if !s.unbounded {
-		s.bound = max(s.bound, min(s.roundUp(least), s.proved))
+	if s.survey(own); s.seen.starving {
+		s.endPlunge()
 	}
+	return s.seen.open > 0 && !s.seen.done && s.stop == "" && !s.unbounded && s.lost == nil && s.bound < s.proved
+}
+
+// survey gives the frontier this worker's account, and draws the bound and the limits from the whole.
+func (s *Solver) survey(own holding) {
+	s.shareIncumbent()
+	s.seen = s.open.report(s.worker, own)
+	s.bound = max(s.bound, min(s.roundUp(s.seen.bound), s.proved))
 	if q := &s.query; q.Monitor != nil {
-		s.stop = q.Monitor.Advance(s.ctx, s.bound, s.nodes, open)
+		s.stop = q.Monitor.Advance(s.ctx, s.bound, s.seen.nodes, s.seen.open)
 	} else {
 		s.stop = tree.StopOf(s.ctx)
 	}
 	if s.stop == "" {
 		s.stop = s.queryLimit()
 	}
-	return open > 0 && s.stop == "" && !s.unbounded && s.lost == nil && s.bound < s.proved
 }
 
 func (s *Solver) queryLimit() solvers.Stop {
 	switch q := &s.query; {
 	case s.halt != "":
 		return s.halt
-	case q.NodeLimit > 0 && s.nodes >= q.NodeLimit:
+	case q.NodeLimit > 0 && s.seen.nodes >= q.NodeLimit:
 		return solvers.NodeLimit
 	case q.WorkLimit > 0 && s.work() >= q.WorkLimit, s.bound >= q.BoundTarget, s.value <= q.ObjectiveTarget:
 		return solvers.IterationLimit
@@ -174,7 +195,7 @@ func (s *Solver) work() int64 { return s.totalWork() - s.workBefore }
 func (s *Solver) outcome() Outcome {
 	o := Outcome{
 		Status: solvers.Limit, Stop: s.stop, Objective: s.value, Bound: min(s.bound, s.value), RootBound: min(s.rootBound, s.value),
-		Nodes: s.nodes, Work: s.work(), Iterations: s.relaxation.Stats.Iterations - s.iterationsBefore, BoxCutoff: s.rootCutoff,
+		Nodes: s.seen.nodes, Work: s.work(), Iterations: s.relaxation.Stats.Iterations - s.iterationsBefore, BoxCutoff: s.rootCutoff,
 	}
 	if s.value < infinity {
 		o.X = append(s.best, 0)[:len(s.best)] // not nil, even without variables

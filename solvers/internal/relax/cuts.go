@@ -59,6 +59,9 @@ func (r *Relaxation) AddGlobal(row lp.Row) {
 	r.pool = append(r.pool, c)
 }
 
+// SharePool takes over the pool of another Relaxation in the same solve.
+func (r *Relaxation) SharePool(other *Relaxation) { r.pool = append(r.pool[:0], other.pool...) }
+
 // SeparatePool adds the pool's cuts that X violates, and counts them.
 func (r *Relaxation) SeparatePool() int {
 	const minPoolViolation = 1e-5

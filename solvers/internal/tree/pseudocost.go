@@ -1,5 +1,7 @@
 package tree
 
+import "slices"
+
 // Direction names a child of a branching: the one with the smaller values, or the larger.
 type Direction int
 
@@ -31,6 +33,9 @@ func (a *average) add(v float64, memory int32) {
 func NewPseudocosts(columns int) *Pseudocosts {
 	return &Pseudocosts{columns: make([][2]average, columns)}
 }
+
+// Clone is a copy that learns on its own.
+func (p *Pseudocosts) Clone() *Pseudocosts { return &Pseudocosts{slices.Clone(p.columns), p.all} }
 
 // Observe records the gain per unit of one child.
 func (p *Pseudocosts) Observe(column int32, d Direction, rate float64) {

@@ -1,0 +1,66 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+
+	"github.com/sunder-solver/sunder/solvers/internal/tree"
+)
+
+// A search shorter than this is over before more workers would have paid for their set-up.
+const minTeamWork = 20_000
+
+func (s *Solver) teamIsDue() bool {
+	return s.query.Threads > 1 && !s.inTeam && s.query.Visitor == nil && s.nodes > 1 && s.work() > minTeamWork
+}
+
+// exploreInTeam goes on with all threads. Each worker has its own LP, pseudo-costs and heuristics.
+func (s *Solver) exploreInTeam(next *node) {
+	s.inTeam = true
+	helpers := make([]*Solver, s.query.Threads-1)
+	for k := range helpers {
+		helpers[k] = s.newHelper(k + 1)
+		s.open.workers = append(s.open.workers, holding{bound: infinity})
+	}
+	panics := make([]any, len(helpers))
+	var group sync.WaitGroup
+	for k, h := range helpers {
+		group.Go(func() {
+			defer func() { panics[k] = recover() }()
+			h.explore(nil)
+		})
+	}
+	s.explore(next)
+	group.Wait()
+	for k, h := range helpers {
+		if panics[k] != nil {
+			panic(panics[k]) // on the caller's goroutine, where the driver can catch it
+		}
+		s.unbounded, s.lost, s.halt = s.unbounded || h.unbounded, cmp.Or(s.lost, h.lost), cmp.Or(s.halt, h.stop)
+		s.workBefore -= h.work()
+		s.iterationsBefore -= h.relaxation.Stats.Iterations
+	}
+	s.survey(s.open.workers[s.worker])
+}
+
+// newHelper is a Solver that has what s has learnt at the root.
+func (s *Solver) newHelper(worker int) *Solver {
+	h, q := s.Program.NewSolver(), s.query
+	q.Seed += int64(worker)
+	h.begin(s.ctx, q)
+	h.confineToQuery()
+	h.open, h.worker, h.inTeam = s.open, worker, true
+	h.rootBox, h.rootProof, h.rootCutoff, h.bound = slices.Clone(s.rootBox), s.rootProof, s.rootCutoff, s.bound
+	h.lowerCutoff(s.proved)
+	h.relaxation.SharePool(s.relaxation)
+	h.brancher.integer, h.brancher.spatial = s.brancher.integer.Clone(), s.brancher.spatial.Clone()
+	return h
+}
+
+// shareIncumbent keeps the workers' incumbents in step.
+func (s *Solver) shareIncumbent() {
+	if s.inTeam && s.open.exchange(&s.incumbent) {
+		s.lowerCutoff(tree.Cutoff(s.value, s.query.RelativeGap, s.query.AbsoluteGap))
+	}
+}
