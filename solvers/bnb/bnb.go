@@ -12,7 +12,7 @@ import (
 )
 
 func init() {
-	solvers.Register(solvers.Method{Name: "bnb", Summary: "spatial branch-and-bound, for any model", Solver: method{}})
+	solvers.Register(solvers.Method{Name: "bnb", Summary: "spatial branch-and-bound, for any model", Params: engine.Params(), Solver: method{}})
 }
 
 type method struct{}

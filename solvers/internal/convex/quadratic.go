@@ -86,6 +86,8 @@ func (e exposer) convexify(id expr.ID, sign float64) expr.ID {
 		}
 		others, changed = append(others, term), changed || term.Node != arg
 	}
+	products, others = e.separateUnbounded(products, others, sign)
+	changed = changed || len(products)+len(others) != len(e.Args(id))
 	for _, form := range connectedForms(products) {
 		terms, ok := e.squares(form, sign)
 		if !ok {

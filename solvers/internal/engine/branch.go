@@ -17,9 +17,20 @@ type brancher struct {
 	place            []int32 // by column: its place in candidates, plus one
 	from             float64 // the LP bound of the node that is being split
 	saved            relax.Snapshot
-	strongWork       int64
-	obbt             struct{ spent, calls, wins int64 }
+	strong, obbt     account
 }
+
+// account is the record of a step whose effort follows its success.
+type account struct{ spent, calls, wins int64 }
+
+func (a *account) record(work int64, won bool) {
+	a.spent, a.calls = a.spent+work, a.calls+1
+	if won {
+		a.wins++
+	}
+}
+
+func (a *account) successRate() float64 { return float64(a.wins+1) / float64(a.calls+2) }
 
 func newBrancher(columns int) brancher {
 	return brancher{integer: tree.NewPseudocosts(columns), spatial: tree.NewPseudocosts(columns), place: make([]int32, columns)}
@@ -97,7 +108,7 @@ func (s *Solver) choose(n *node, mayTighten bool) (candidate, verdict) {
 	best, idle := 0, 0
 	for k := 0; k < len(b.candidates) && idle < lookahead && len(b.candidates) > 1; k++ {
 		c := &b.candidates[k]
-		if s.wantsStrongBranching(c, n) {
+		if s.wantsStrongBranching(c) {
 			idle++
 			if v := s.strongBranch(c, n, mayTighten); v != split {
 				return candidate{}, v
@@ -110,20 +121,19 @@ func (s *Solver) choose(n *node, mayTighten bool) (candidate, verdict) {
 	return b.candidates[best], split
 }
 
-func (s *Solver) wantsStrongBranching(c *candidate, n *node) bool {
+// wantsStrongBranching gives unreliable candidates a share of the work that follows how often a child's bound has risen.
+func (s *Solver) wantsStrongBranching(c *candidate) bool {
 	b := &s.brancher
-	reliable, allowance := int(Tune("rel", 4)), int64(100_000)
-	if c.spatial {
-		reliable = int(Tune("srel", 4))
-	}
+	reliable, allowance := int(Tune("rel", 4)), 50_000.0
 	if s.query.Light {
-		reliable, allowance = 1, 5_000
+		reliable, allowance = 1, 3_000
 	}
 	seen := b.costs(c.spatial).Observations(c.column)
 	if seen == 0 {
 		allowance *= 4
 	}
-	return seen < reliable && 2*b.strongWork < s.totalWork()+allowance && s.ctx.Err() == nil
+	budget := (Tune("sbmin", 0.1) + (1-Tune("sbmin", 0.1))*b.strong.successRate()) * (allowance + Tune("sb", 0.5)*float64(s.totalWork()))
+	return seen < reliable && float64(b.strong.spent) < budget && s.config.uses(StrongBranching) && s.ctx.Err() == nil
 }
 
 // strongBranch solves both children of a candidate. If one is closed, the node becomes the other.
@@ -137,7 +147,7 @@ func (s *Solver) strongBranch(c *candidate, n *node, mayTighten bool) verdict {
 		b.learn(c.lesson(d, b.from), min(c.bounds[d], s.cutoff))
 		gains[d] = min(max(c.bounds[d]-b.from, 0), 1e100)
 	}
-	b.strongWork += s.totalWork() - before
+	b.strong.record(s.totalWork()-before, max(gains[0], gains[1]) > 1e-7*(1+math.Abs(b.from)))
 	c.score = s.score(c, gains)
 	n.bound = max(n.bound, min(c.bounds[tree.Down], c.bounds[tree.Up]))
 	s.auditChildren(watched, c)

@@ -13,7 +13,7 @@ type frontier struct {
 	changed sync.Cond
 	queue   tree.Queue[*node]
 	// pruned is a bound on the nodes that have left the queue unsolved.
-	pruned float64
+	pruned  float64
 	workers []holding
 	waiting int
 	// done says that some worker has seen the end of the search.

@@ -123,7 +123,7 @@ func (s *Solver) examine(n *node, outcome relax.Outcome, pass int, mayRepeat boo
 	if mayRepeat && (s.pointIsCutOff() || s.linearize()) {
 		return candidate{}, tightened
 	}
-	if pass == 0 && s.obbtIsDue(n) {
+	if pass == 0 && s.obbtIsDue() {
 		if !s.optimizeBounds(nodeOBBTWork) {
 			return candidate{}, closed
 		}

@@ -14,7 +14,7 @@ func (s *Solver) findPoints(n *node) {
 	} else {
 		s.primal.AtFractionalPoint(s.x)
 	}
-	if q := &s.query; n.bound < s.cutoff && !q.Light && !q.DropObjective && q.Cost == nil && q.Rows == nil {
+	if q := &s.query; n.bound < s.cutoff && !q.Light && s.config.uses(Neighbourhoods) && !q.DropObjective && q.Cost == nil && q.Rows == nil {
 		s.primal.SearchNeighbourhood(s.x, s.rootBox, s.solveSubproblem)
 	}
 }
@@ -22,7 +22,7 @@ func (s *Solver) findPoints(n *node) {
 // solveSubproblem searches a restriction of the presolved model for a while, offers what it finds, and gives the work spent.
 func (s *Solver) solveSubproblem(sub *expr.Model, work int64, source string) int64 {
 	compileWork := 3 * int64(sub.Len())
-	program, err := Compile(s.ctx, sub, Config{Light: true, FeasibilityTolerance: (s.config.FeasibilityTolerance - s.config.Slack) / 2})
+	program, err := Compile(s.ctx, sub, Config{Light: true, Without: s.config.Without, FeasibilityTolerance: (s.config.FeasibilityTolerance - s.config.Slack) / 2})
 	if err != nil {
 		return compileWork
 	}

@@ -31,6 +31,8 @@ type Config struct {
 	Reusable bool
 	// Light saves the effort that pays only in a long search.
 	Light bool
+	// Without are the techniques to leave out.
+	Without Techniques
 	// FeasibilityTolerance is the violation of a constraint that a point may have.
 	FeasibilityTolerance float64
 	// Slack widens both sides of every constraint for the bounds. It must be below the tolerance.
@@ -66,14 +68,14 @@ type Program struct {
 // Compile presolves and lifts a model, and plans its relaxation. It fails only if it loses the debug solution.
 func Compile(ctx context.Context, model *expr.Model, config Config) (*Program, error) {
 	reduction, err := presolve.Run(ctx, model, presolve.Options{
-		KeepVariables: config.Reusable, KeepSymmetry: config.Light || Tune("sym", 1) == 0,
+		KeepVariables: config.Reusable || !config.uses(Reductions), KeepSymmetry: config.Light || !config.uses(Symmetry),
 		Slack: config.Slack, DebugSolution: config.DebugSolution,
 	})
 	if err != nil {
 		return nil, err
 	}
 	p, err := prepare(ctx, model, config, reduction)
-	if err == nil && !config.Reusable && !p.Infeasible() && p.removableShare(p.box) > minRemovableShare/10 {
+	if err == nil && config.mayRestart() && !p.Infeasible() && p.removableShare(p.box) > minRemovableShare/10 {
 		return p.narrow(ctx, p.box, reduction.DebugSolution)
 	}
 	return p, err
@@ -87,14 +89,16 @@ func prepare(ctx context.Context, original *expr.Model, config Config, reduction
 	problem := lift.Build(convex.Expose(ctx, reduction.Model))
 	domain := tighten.NewNetwork(problem).NewDomain()
 	feasible := domain.PropagateAll()
-	if feasible {
+	if feasible && config.uses(Probing) {
 		p.implications, feasible = domain.Probe(ctx, config.probingWork())
 	}
 	if feasible {
 		p.problem, p.plan = problem, convex.NewPlan(problem, domain.Box, p.implications)
 		p.box = append(domain.Box, problem.Box[len(domain.Box):]...)
 		p.network, p.local = tighten.NewNetwork(problem), local.New(reduction.Model)
-		p.nonlinear, p.multiples = problem.Nonlinear(), relax.FindMultiples(problem, p.plan)
+		if p.nonlinear = problem.Nonlinear(); config.uses(RLT) {
+			p.multiples = relax.FindMultiples(problem, p.plan)
+		}
 	}
 	return p, p.startDebugging()
 }

@@ -14,13 +14,15 @@ const (
 	maxRestarts       = 4
 )
 
+func (c Config) mayRestart() bool { return !c.Reusable && c.uses(Restarts) && c.uses(Reductions) }
+
 func (s *Solver) restartIsDue() bool {
 	const minWork = 20_000
-	if s.config.Reusable || s.inTeam || s.query.Light || s.query.Visitor != nil || s.restarts == maxRestarts || s.bound == -infinity {
+	if !s.config.mayRestart() || s.inTeam || s.query.Light || s.query.Visitor != nil || s.restarts == maxRestarts || s.bound == -infinity {
 		return false
 	}
 	young := s.work() > minWork && s.work() < 3*s.rootWork+10*minWork
-	return young && s.nodes%16 == 1 && s.removableShare(s.rootBox) > minRemovableShare*Tune("restart", 1)
+	return young && s.nodes%16 == 1 && s.removableShare(s.rootBox) > minRemovableShare
 }
 
 // restart compiles what is left of the root's box, and begins the search again with the same incumbent and bound.

@@ -70,7 +70,9 @@ func (s *Solver) boundRoot(root *node) relax.Outcome {
 	} else if outcome == relax.Unknown {
 		s.primal.Multistart(s.query.Light)
 	}
-	outcome = s.cutRoot(root, outcome)
+	if s.config.uses(IntegerCuts) {
+		outcome = s.cutRoot(root, outcome)
+	}
 	for round := 0; outcome != relax.Closed && round < maxOBBTRounds && s.ctx.Err() == nil; round++ {
 		before, volume := root.bound, s.logVolume()
 		if !s.propagate() || !s.plan.Convex && !s.optimizeBounds(rootOBBTWork>>round) {

@@ -21,7 +21,7 @@ func Run(ctx context.Context, model *expr.Model, options solvers.Options, monito
 // RunWith is Run with a Visitor, which may thus see two searches.
 func RunWith(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor, visitor Visitor) (solvers.Result, error) {
 	defer profile()()
-	config := Config{FeasibilityTolerance: options.FeasibilityTolerance, DebugSolution: options.DebugSolution}
+	config := Config{FeasibilityTolerance: options.FeasibilityTolerance, DebugSolution: options.DebugSolution, Without: switchedOff(options)}
 	program, outcome, err := runOnce(ctx, model, config, options, monitor, visitor)
 	if x, _ := monitor.Incumbent(); err == nil && outcome.Status == solvers.Infeasible && x == nil {
 		config.Slack = options.FeasibilityTolerance / 2

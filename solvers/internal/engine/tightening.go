@@ -33,25 +33,23 @@ func (s *Solver) tightenByDuals() bool {
 }
 
 func (s *Solver) optimizeBounds(work int64) bool {
+	if !s.config.uses(OBBT) {
+		return true
+	}
 	watched := s.watching()
 	before, volume := s.work(), s.logVolume()
 	feasible := s.relaxation.OptimizeBounds(s.ctx, s.cutoffRow, work)
-	s.brancher.obbt.spent += s.work() - before
-	if !feasible || s.logVolume() < volume-0.3 {
-		s.brancher.obbt.wins++
-	}
-	s.brancher.obbt.calls++
+	s.brancher.obbt.record(s.work()-before, !feasible || s.logVolume() < volume-0.3)
 	return s.audit(watched, feasible, "optimization-based bound tightening")
 }
 
 // obbtIsDue gives bound tightening in the tree a share of the work that follows its success.
-func (s *Solver) obbtIsDue(*node) bool {
+func (s *Solver) obbtIsDue() bool {
 	record := s.brancher.obbt
-	if s.plan.Convex || s.nodes == 1 || !s.brancher.integral() || len(s.brancher.candidates) == 0 {
+	if s.plan.Convex || !s.config.uses(OBBT) || s.nodes == 1 || !s.brancher.integral() || len(s.brancher.candidates) == 0 {
 		return false
 	}
-	rate := float64(record.wins+1) / float64(record.calls+2)
-	return float64(record.spent) < (0.03+Tune("obbt", 0.2)*rate)*float64(s.totalWork())
+	return float64(record.spent) < (0.03+Tune("obbt", 0.2)*record.successRate())*float64(s.totalWork())
 }
 
 // logVolume is the mean logarithm of the variables' widths, which falls as the box shrinks.

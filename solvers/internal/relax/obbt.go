@@ -22,6 +22,7 @@ type end struct {
 // the bounds that some LP solution has touched (Gleixner, Berthold, Müller and Weltge 2017),
 // stops when the work is spent, and reports whether the box may still hold a point of interest.
 func (r *Relaxation) OptimizeBounds(ctx context.Context, cutoff *lp.Row, work int64) bool {
+	const patience = 4 // gives up when this part of the work has gained nothing
 	var saved Snapshot
 	r.Save(&saved)
 	defer r.Restore(&saved)
@@ -30,7 +31,8 @@ func (r *Relaxation) OptimizeBounds(ctx context.Context, cutoff *lp.Row, work in
 	}
 	probe := lp.Problem{Cost: make([]float64, len(r.X)), Box: r.LP.Box, Rows: r.LP.Rows}
 	ends := r.untouched(r.shapingEnds(), r.X)
-	for limit := r.Work + work; len(ends) > 0 && r.Work < limit && ctx.Err() == nil; {
+	limit, lastGain := r.Work+work, r.Work
+	for len(ends) > 0 && r.Work < min(limit, lastGain+work/patience) && ctx.Err() == nil {
 		next := ends[0]
 		probe.Cost[next.column] = next.sign
 		s := r.run(ctx, &r.solver, &probe, lp.Limits{Cutoff: infinity, Iterations: 200 + len(probe.Rows)})
@@ -40,8 +42,12 @@ func (r *Relaxation) OptimizeBounds(ctx context.Context, cutoff *lp.Row, work in
 		if ends = ends[1:]; s.Status == lp.Optimal {
 			ends = r.untouched(ends, s.X)
 			bound := interval.Interval{Lo: r.prover.Bound(&probe, s), Hi: infinity}
+			mark := r.domain.Mark()
 			if !r.domain.Deduce(next.column, bound.Scale(next.sign)) || !r.domain.Propagate() {
 				return false
+			}
+			if r.domain.Mark() > mark {
+				lastGain = r.Work
 			}
 		}
 		probe.Cost[next.column] = 0

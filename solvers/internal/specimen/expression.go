@@ -6,7 +6,9 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 )
 
-func (d *drawer) number() float64 { return oneOf(d, 1, 1, -1, -1, 2, -2, 0.5, 3, 0.1, -0.3, 1.0/3, -1.7) }
+func (d *drawer) number() float64 {
+	return oneOf(d, 1, 1, -1, -1, 2, -2, 0.5, 3, 0.1, -0.3, 1.0/3, -1.7)
+}
 
 func (d *drawer) variable() expr.ID { return d.Var(d.random.IntN(len(d.Variables))) }
 
