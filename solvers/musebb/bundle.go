@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/sunder-solver/sunder/internal/reuse"
-	"github.com/sunder-solver/sunder/solvers/internal/engine"
 )
 
 // bundle is the work space of a proximal bundle method (Kiwiel 1990) on the Lagrangian dual,
@@ -23,15 +22,19 @@ type bundle struct {
 
 // bundleSteps improves the multipliers for as long as that pays.
 func (p *projectedSearch) bundleSteps() bool {
-	maxSteps := int(engine.Tune("steps", 10))
+	const (
+		maxSteps, maxMisses = 10, 2
+		// Shares of the node's gap: the gain that the first step aims at, and the least that is worth a step.
+		aim, worth = 0.7, 0.12
+	)
 	if !p.dualised || p.bound == -infinity {
 		return true
 	}
 	size := 0.0
-	for steps, misses := 0, 0; steps < maxSteps && misses < int(engine.Tune("misses", 2)) && p.startBundle(); steps++ {
-		worthwhile := engine.Tune("worth", 0.1) * p.gap(p.bound)
-		if size == 0 { // Polyak's step, towards half of the gap
-			size = engine.Tune("polyak", 0.5) * p.gap(p.bound) / max(p.disagreement(), 1e-3*float64(len(p.states)))
+	for steps, misses := 0, 0; steps < maxSteps && misses < maxMisses && p.startBundle(); steps++ {
+		worthwhile := worth * p.gap(p.bound)
+		if size == 0 { // Polyak's step
+			size = aim * p.gap(p.bound) / max(p.disagreement(), 1e-3*float64(len(p.states)))
 		}
 		promise := p.solveBundle(size)
 		if !(promise > worthwhile) {

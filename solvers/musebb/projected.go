@@ -9,6 +9,9 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 )
 
+// precisionShare is the part of a node's gap that all its subproblems together may leave unproved.
+const precisionShare = 0.04
+
 // projectedSearch has a tree over the first stage alone. In each node every scenario has a
 // partition of its recourse and a multiplier λ_s, with Σ λ_s = 0, and the node's bound is
 //
@@ -98,8 +101,8 @@ func (p *projectedSearch) step(name string, run func() bool) bool {
 
 // pays reports whether the bound has closed enough of its gap since before to be worth another round.
 func (p *projectedSearch) pays(before float64) bool {
-	share := engine.Tune("pay", 0.3)
-	if p.width == 0 {
+	share := 0.4
+	if p.width == 0 { // the alternative is not a split but a global solve of every scenario
 		share /= 10
 	}
 	return p.bound-before > share*p.gap(before)
@@ -128,7 +131,7 @@ func (p *projectedSearch) updateBound() bool {
 		}
 	}
 	p.width = p.widest(p.first)
-	p.precision = engine.Tune("prec", 0.05) * p.gap(p.bound) / float64(len(p.states))
+	p.precision = precisionShare * p.gap(p.bound) / float64(len(p.states))
 	p.forgetFarSamples()
 	return true
 }
@@ -156,7 +159,8 @@ func (p *projectedSearch) boundScenarios() bool { return p.solveSubproblems(0) }
 
 // refinePartitions is the projected multisection: each scenario splits its own lowest cells.
 func (p *projectedSearch) refinePartitions() bool {
-	return p.solveSubproblems(int(engine.Tune("splits", 2)))
+	const splitsPerScenario = 3
+	return p.solveSubproblems(splitsPerScenario)
 }
 
 // solutions gives each scenario's best sample or, for lack of one, the middle of its box.
@@ -176,7 +180,7 @@ func (p *projectedSearch) solutions() [][]float64 {
 // upperBounding tries the mean of the scenarios' first stages or, in turn with it while no point
 // is known, that of the representative scenario. The duals of a first point become the multipliers.
 func (p *projectedSearch) upperBounding() bool {
-	share, first := engine.Tune("ub", 0.2), p.monitor.Cutoff() == infinity
+	share, first := upperBoundingShare, p.monitor.Cutoff() == infinity
 	if first {
 		share = 1
 	}
@@ -186,7 +190,7 @@ func (p *projectedSearch) upperBounding() bool {
 	points := p.solutions()
 	improved := p.tryFirstStage(p.mean(points), p.first, points) ||
 		first && p.tryFirstStage(p.representative(points), p.first, points)
-	if improved && p.nodes == 1 && first && engine.Tune("adopt", 1) > 0 {
+	if improved && p.nodes == 1 && first {
 		return p.updateBound() && p.adoptDuals()
 	}
 	return !improved || p.updateBound()
@@ -218,9 +222,7 @@ func (p *projectedSearch) settleNode() bool {
 	for k := range p.states {
 		_, p.bounds[k] = p.states[k].lowest(zero)
 	}
-	before := p.abandoned
-	p.settle(p.first, p.bounds)
-	return p.abandoned < before
+	return p.settle(p.first, p.bounds)
 }
 
 // selectVariable weighs, for each first-stage variable, how much the scenarios disagree on it, its
@@ -242,7 +244,7 @@ func (p *projectedSearch) selectVariable(mean []float64) int {
 	selected, bestScore := none, 0.0
 	for j := range mean {
 		width := min(engine.RelativeWidth(p.first[j], p.root[j]), 1)
-		if score := math.Sqrt(width) * (0.1 + engine.Tune("dis", 1)*share(disagreement, j) + share(excess, j)); score > bestScore {
+		if score := math.Sqrt(width) * (0.1 + share(disagreement, j)/2 + share(excess, j)); score > bestScore {
 			selected, bestScore = j, score
 		}
 	}

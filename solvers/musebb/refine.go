@@ -141,6 +141,7 @@ func (sc *scenarioState) addSample(b *engine.Bounder, r *region, bound float64, 
 // What it owes to the first stage is left to the outer tree. The last rule splits what no price
 // points at once it is much wider than the first stage, so the partitions become exhaustive.
 func (p *projectedSearch) worthSplitting(s *sample) bool {
+	const lag = 16
 	a, shared := s.advice, 0.0
 	for _, excess := range s.excess {
 		shared = max(shared, excess)
@@ -151,7 +152,7 @@ func (p *projectedSearch) worthSplitting(s *sample) bool {
 	case a.Discrete:
 		return true
 	}
-	return a.Excess > engine.Tune("ex", 2)*p.precision && a.Excess > engine.Tune("kappa", 0.5)*shared || a.Width > engine.Tune("lag", 16)*p.width
+	return a.Excess > 2*p.precision && a.Excess > shared/2 || a.Width > lag*p.width
 }
 
 // split replaces the cell of a region by two that inherit its bound.

@@ -134,8 +134,7 @@ func (p *paperSearch) applyToFamily(next step, worker, k int) bool {
 // upperBounding solves the recourse problems at the first stage of the representative scenario,
 // unless that has had its share of the work. It reports whether the node is still open.
 func (p *paperSearch) upperBounding() bool {
-	const share = 0.2
-	if !p.upper.due(share) {
+	if !p.upper.due(upperBoundingShare) {
 		return true
 	}
 	var solutions, starts [][]float64

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/expr/structure"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 )
 
@@ -20,22 +21,29 @@ type template struct {
 	boxes   []box // by member
 }
 
-// share gives the scenarios of one shape one program, if that has the same relaxation as their
-// own would. It counts the programs that they need.
-func (s *search) share(members []int, config engine.Config) int {
-	if len(members) < minShared || engine.Tune("share", 1) == 0 {
-		return len(members)
-	}
+func newTemplate(stages *structure.TwoStage, members []int) *template {
 	t := &template{}
 	for _, k := range members {
-		m := s.stages.Scenarios[k].Model
+		m := stages.Scenarios[k].Model
 		t.members, t.boxes = append(t.members, m), append(t.boxes, boundsOf(m))
 	}
+	return t
+}
+
+// share gives the scenarios of one shape one program, if that has as good a relaxation as their
+// own would. It counts the programs that they need.
+func (s *search) share(members []int, config engine.Config) int {
+	if len(members) < minShared {
+		return len(members)
+	}
+	t := newTemplate(s.stages, members)
 	if !t.build() {
 		return len(members)
 	}
-	shared, own := s.newProgram(&t.Model, config, s.workers()), s.newProgram(t.members[0], config, 1)
-	if shared.Infeasible() || own.Infeasible() || engine.Tune("share", 1) == 1 && !sameTerms(shared, own) {
+	// Lucky data simplify some scenarios, so the program has to match only one of the first few.
+	shared := s.newProgram(&t.Model, config, s.workers())
+	matches := func(m *expr.Model) bool { return isAsGood(shared, s.newProgram(m, config, 1)) }
+	if !slices.ContainsFunc(t.members[:minShared], matches) {
 		return len(members)
 	}
 	for i, k := range members {
@@ -44,11 +52,16 @@ func (s *search) share(members []int, config engine.Config) int {
 	return 1
 }
 
-// sameTerms fails where a variable in the place of a number adds a product, or hides a convex or univariate part.
-func sameTerms(a, b *program) bool {
-	terms, surfaces := a.Terms()
-	otherTerms, otherSurfaces := b.Terms()
-	return terms == otherTerms && surfaces == otherSurfaces && a.Convex() == b.Convex()
+// isAsGood fails where variables in the place of numbers hide a convex or univariate expression,
+// or add many products to the LP.
+func isAsGood(shared, own *program) bool {
+	const spareTerms = 8
+	if shared.Infeasible() || own.Infeasible() {
+		return false
+	}
+	terms, wholes := shared.Terms()
+	ownTerms, ownWholes := own.Terms()
+	return terms <= 2*ownTerms+spareTerms && wholes >= ownWholes && (shared.Convex() || !own.Convex())
 }
 
 // build fails if the members differ in a way that a box cannot state.

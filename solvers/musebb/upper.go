@@ -10,6 +10,9 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/local"
 )
 
+// upperBoundingShare is the work that recourse problems get, relative to that of the lower bounds.
+const upperBoundingShare = 0.2
+
 // upperBounds is the state of the search for feasible points.
 type upperBounds struct {
 	// By scenario: the recourse for the latest first-stage point, and its value's gradient there, or nil.
@@ -126,7 +129,7 @@ func (s *search) query(sc *scenario, first box) engine.Query {
 func (s *search) polish(point []float64) bool {
 	const share, maxIterations = 0.05, 30
 	u := s.upper
-	if float64(u.polishing) > share*float64(u.bounding.Load()) || engine.Tune("polish", 1) == 0 {
+	if float64(u.polishing) > share*float64(u.bounding.Load()) {
 		return false
 	}
 	request := local.Request{Start: point, Tolerance: s.options.FeasibilityTolerance / 10, MaxIterations: maxIterations}
@@ -142,8 +145,8 @@ func (s *search) polish(point []float64) bool {
 }
 
 // settle solves each scenario globally over a first-stage box that cannot be split. Bounds are
-// valid ones for the scenarios, which it improves. What it cannot close stays in the result.
-func (s *search) settle(first box, bounds []float64) {
+// valid ones for the scenarios, which it improves. It reports whether a gap is left, which stays in the result.
+func (s *search) settle(first box, bounds []float64) bool {
 	const attempts = 3
 	u, cutoffs := s.upper, make([]float64, len(bounds))
 	sum := s.scenarioCutoffs(bounds, cutoffs)
@@ -162,7 +165,7 @@ func (s *search) settle(first box, bounds []float64) {
 			}
 			return bounds[k] < cutoffs[k]
 		}) {
-			return
+			return false
 		}
 		if !incomplete.Load() && s.ctx.Err() == nil {
 			s.monitor.Offer(s.stages.Point(middle(first), u.recourse), "recourse")
@@ -172,4 +175,5 @@ func (s *search) settle(first box, bounds []float64) {
 	if sum < s.monitor.Cutoff() {
 		s.abandoned = min(s.abandoned, sum)
 	}
+	return sum < s.monitor.Cutoff()
 }

@@ -34,10 +34,11 @@ func (b *blame) add(other blame, part float64) {
 // It fills excess with the part of the gap that is due to each of the first variables.
 func (b *Bounder) Advise(excess []float64, precision float64) Advice {
 	s, first := b.solver, int32(len(excess))
-	advice := Advice{Column: lift.None, Exact: b.isExact(precision)}
+	understated, feasible := b.evaluate()
+	advice := Advice{Column: lift.None, Exact: feasible && understated <= precision}
 	clear(b.blame)
 	if !advice.Exact {
-		b.blameTerms(&advice)
+		b.blameTerms(&advice, understated)
 		b.passBlameDown()
 	}
 	for j := range excess {
@@ -70,34 +71,39 @@ func (b *Bounder) Advise(excess []float64, precision float64) Advice {
 	return advice
 }
 
-// isExact evaluates the model at the variables of the LP's solution.
-func (b *Bounder) isExact(precision float64) bool {
+// evaluate gives the amount by which the LP understates the objective at the variables of its
+// solution, and whether these are feasible.
+func (b *Bounder) evaluate() (understated float64, feasible bool) {
 	s, x := b.solver, b.Point()
 	copy(b.point, x)
 	s.problem.Complete(b.point)
-	var excess float64
 	for k, j := range b.below.Index {
-		excess += b.below.Coef[k] * (b.point[j] - x[j])
+		understated += b.below.Coef[k] * (b.point[j] - x[j])
+	}
+	if !(math.Abs(understated) < 1e12) {
+		return 0, false
 	}
 	for i := s.problem.FirstConstraint; i < len(s.problem.Rows); i++ {
 		if !(s.problem.Rows[i].Violation(b.point) <= s.config.FeasibilityTolerance/10) {
-			return false
+			return understated, false
 		}
 	}
-	return excess <= precision
+	return understated, true
 }
 
 // blameTerms charges each violated term to its operands, or advises its break if it has one.
-func (b *Bounder) blameTerms(advice *Advice) {
+// A degenerate LP has no prices, so half of what they leave unexplained goes by the size of the violations.
+func (b *Bounder) blameTerms(advice *Advice, understated float64) {
 	s := b.solver
 	misses := s.relaxation.Misses()
 	var total, worstBreak float64
 	for _, m := range misses {
 		total += min(m.Amount, 1e12)
+		understated -= min(m.Amount, 1e12) * m.Price
 	}
 	for _, m := range misses {
 		amount := min(m.Amount, 1e12)
-		charge := blame{amount * m.Price, amount / total}
+		charge := blame{amount*m.Price + max(understated, 0)/2*amount/total, amount / total}
 		if j, split, ok := s.breakOf(m.Term, b.Point()); ok && amount > worstBreak {
 			*advice = Advice{Column: j, Split: split, Width: 1, Discrete: true, Excess: charge.priced}
 			worstBreak = amount

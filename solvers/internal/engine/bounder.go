@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
@@ -46,8 +47,15 @@ func (p *Program) Integer(j int) bool { return p.problem.Integer[j] }
 // Branchable reports whether splitting a variable can improve the relaxation.
 func (p *Program) Branchable(j int) bool { return p.problem.Integer[j] || p.nonlinear[j] }
 
-// Terms counts the nonlinear terms, and the convex surfaces that stand in for some.
-func (p *Program) Terms() (terms, surfaces int) { return len(p.problem.Terms), len(p.plan.Surfaces) }
+// Terms counts the nonlinear terms, and the larger expressions that are relaxed as a whole.
+func (p *Program) Terms() (terms, wholes int) {
+	for k := range p.problem.Terms {
+		if p.problem.Terms[k].Op == expr.OpVar {
+			wholes++
+		}
+	}
+	return len(p.problem.Terms), wholes + len(p.plan.Surfaces)
+}
 
 // Solve is a whole search. It ends the Bounder's work on the loaded box.
 func (b *Bounder) Solve(ctx context.Context, q Query) Outcome {
