@@ -92,7 +92,7 @@ func (r *run) execute(ctx context.Context) (err error) {
 	case err != nil:
 		return err
 	default:
-		r.solve(ctx)
+		r.solve(ctx, method)
 		if r.settings.duals && r.wantsDuals(outputs) {
 			r.findDuals(overtime)
 		}
@@ -159,9 +159,16 @@ func withObjective(model *expr.Model, objno int) (*expr.Model, error) {
 	return &view, nil
 }
 
-func (r *run) solve(ctx context.Context) {
+func (r *run) solve(ctx context.Context, method solvers.Method) {
 	a, options := &r.answer, r.settings.Options
-	r.log.model(a.model, a.method)
+	r.log.model(a.model, r.settings.method)
+	if r.log.level > 0 {
+		options.Log = r.log.remark
+	}
+	if isAuto(r.settings.method) {
+		method = chooseFor(ctx, a.model, method, options.Log)
+		a.method = method.Name
+	}
 	if options.TimeLimit > 0 {
 		options.TimeLimit = max(options.TimeLimit-time.Since(r.start), 1)
 	}
@@ -171,10 +178,7 @@ func (r *run) solve(ctx context.Context) {
 			r.log.progress(p)
 		}
 	}
-	if r.log.level > 0 {
-		options.Log = r.log.remark
-	}
-	a.Result, a.failure = Solve(ctx, a.model, r.settings.method, options)
+	a.Result, a.failure = solveWith(ctx, a.model, method, options)
 	r.log.endTable()
 	a.noteIncumbent(time.Since(r.start), a.Objective)
 	if p := (*panicError)(nil); errors.As(a.failure, &p) {

@@ -39,14 +39,22 @@ const (
 // No callback of options is called after Solve returns.
 func Solve(ctx context.Context, model *expr.Model, method string, options solvers.Options) (solvers.Result, error) {
 	chosen, err := chooseMethod(method)
-	if err == nil {
-		err = checkOptions(model, options)
-	}
 	if err != nil {
 		return nothingKnown(model.Sense()), err
 	}
 	ctx, cancel := withTimeLimit(ctx, options)
 	defer cancel()
+	if isAuto(method) {
+		chosen = chooseFor(ctx, model, chosen, options.Log)
+	}
+	return solveWith(ctx, model, chosen, options)
+}
+
+// solveWith is Solve for a chosen method, and a context that ends at the time limit.
+func solveWith(ctx context.Context, model *expr.Model, chosen solvers.Method, options solvers.Options) (solvers.Result, error) {
+	if err := checkOptions(model, options); err != nil {
+		return nothingKnown(model.Sense()), err
+	}
 	overtime, cancelOvertime := outlast(ctx, methodGrace)
 	defer cancelOvertime()
 	result, err := search(ctx, chosen, model, options)
@@ -86,36 +94,6 @@ func search(ctx context.Context, chosen solvers.Method, model *expr.Model, optio
 		result.Stop = stopReason(ctx, result.Stop)
 	}
 	return result, nil
-}
-
-// chooseMethod finds a method by the name that a user gave.
-func chooseMethod(name string) (solvers.Method, error) {
-	if strings.EqualFold(name, autoMethod) {
-		name = automaticChoice()
-	}
-	for _, m := range solvers.Methods() {
-		if strings.EqualFold(m.Name, name) {
-			return m, nil
-		}
-	}
-	return solvers.Method{}, fmt.Errorf("method %q is not in this program, which has: %s",
-		name, strings.Join(methodNames(), ", "))
-}
-
-// automaticChoice is the method that "auto" stands for.
-func automaticChoice() string {
-	if methods := solvers.Methods(); len(methods) == 1 {
-		return methods[0].Name
-	}
-	return "bnb"
-}
-
-func methodNames() []string {
-	names := []string{autoMethod}
-	for _, m := range solvers.Methods() {
-		names = append(names, m.Name)
-	}
-	return names
 }
 
 // checkOptions refuses what a method would otherwise ignore or trip over.

@@ -32,6 +32,9 @@ type Method struct {
 	Summary string
 	Params  []Param
 	Solver  Solver
+	// Volunteer, if set, is asked when the user names no method, and must be quick. If it expects to
+	// beat the general method on model, it gives a Solver for that model and the reason; else nil.
+	Volunteer func(ctx context.Context, model *expr.Model) (_ Solver, reason string)
 }
 
 var registry = struct {

@@ -16,7 +16,8 @@ const (
 
 // findFirstStage gives a small set of variables whose removal leaves scenarios, or nil. It removes
 // too many variables, chosen by a ranking, and puts them back one by one, judging each state.
-func findFirstStage(h *hypergraph) []int {
+// Unless thorough, it tries only the cheap ranking, by degree.
+func findFirstStage(h *hypergraph, thorough bool) []int {
 	limit := min(maxFirstStage, h.variables/2)
 	var best cut
 	try := func(ranking []int) {
@@ -27,7 +28,7 @@ func findFirstStage(h *hypergraph) []int {
 		}
 	}
 	try(h.rankByDegree(limit))
-	if len(best.sizes) < max(plainScenarios, len(best.variables)) {
+	if thorough && len(best.sizes) < max(plainScenarios, len(best.variables)) {
 		try(h.rankByBetweenness(limit))
 	}
 	return best.variables

@@ -47,16 +47,22 @@ const maxRewrites = 4
 // variables that only name a part of the objective, and through copies tied by equalities.
 // The suffix stage states the first stage instead, and the suffix block then groups the rest.
 // Every error wraps [ErrNoScenarios].
-func Scenarios(m *expr.Model) (*TwoStage, error) {
+func Scenarios(m *expr.Model) (*TwoStage, error) { return findScenarios(m, true) }
+
+// PlainScenarios is [Scenarios] in a fraction of the time, for first-stage variables that stand
+// out by occurring often. They do in a model with more than a few scenarios.
+func PlainScenarios(m *expr.Model) (*TwoStage, error) { return findScenarios(m, false) }
+
+func findScenarios(m *expr.Model, thorough bool) (*TwoStage, error) {
 	r, stated := newReduction(m), statedFirstStage(m)
-	best, err := r.twoStage(stated)
+	best, err := r.twoStage(stated, thorough)
 	for range maxRewrites {
 		// A few scenarios may be an accident, which a deeper look beats with a smaller first stage.
 		settled := best != nil && (len(best.Variables) <= 1 || len(best.Scenarios) >= plainScenarios)
 		if settled || !r.eliminateObjectiveVariables() && !r.distributeFactors() {
 			break
 		}
-		if t, failure := r.twoStage(stated); best == nil || t != nil && len(t.Variables) < len(best.Variables) {
+		if t, failure := r.twoStage(stated, thorough); best == nil || t != nil && len(t.Variables) < len(best.Variables) {
 			best, err = t, failure
 		}
 	}
@@ -99,14 +105,14 @@ func (t *TwoStage) Point(first []float64, own [][]float64) []float64 {
 	return x
 }
 
-func (r *reduction) twoStage(stated []bool) (*TwoStage, error) {
+func (r *reduction) twoStage(stated []bool, thorough bool) (*TwoStage, error) {
 	if stated != nil {
 		return r.view(func(a, b int) bool { return stated[a] && stated[b] }).followSuffixes(stated)
 	}
 	// Merging copies can leave a scenario without variables, so the model as written is tried too.
 	for _, merge := range []bool{true, false} {
 		v := r.view(func(int, int) bool { return merge })
-		if cut := findFirstStage(newHypergraph(len(v.original), v.edges)); cut != nil {
+		if cut := findFirstStage(newHypergraph(len(v.original), v.edges), thorough); cut != nil {
 			first := make([]bool, len(v.original))
 			for _, j := range cut {
 				first[j] = true

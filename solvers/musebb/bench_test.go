@@ -10,7 +10,7 @@ import (
 )
 
 func BenchmarkSolve(b *testing.B) {
-	for _, name := range []string{"chp_0064", "fit_0064", "pool_0064"} {
+	for _, name := range []string{"chp_0064", "chp_1024", "fit_0064", "pool_0064"} {
 		b.Run(name, func(b *testing.B) {
 			model, _, err := nl.ReadFile(testenv.Data(b, "instances", "twostage", name+".nl"))
 			if err != nil {
@@ -19,7 +19,7 @@ func BenchmarkSolve(b *testing.B) {
 			options := solvers.DefaultOptions()
 			options.Threads = 1
 			b.ReportAllocs()
-			for range b.N {
+			for b.Loop() {
 				result, err := method{}.Solve(context.Background(), model, options)
 				if err != nil || result.Status != solvers.Optimal {
 					b.Fatal(result.Status, err)

@@ -49,24 +49,27 @@ var (
 
 func init() {
 	solvers.Register(solvers.Method{
-		Name: "musebb", Summary: "decomposition by scenario, for two-stage models", Solver: method{},
+		Name: "musebb", Summary: "decomposition by scenario, for two-stage models", Solver: method{}, Volunteer: volunteer,
 		Params: []solvers.Param{variantParam, rhoParam, kmaxParam, etaParam, multipliersParam},
 	})
 }
 
-type method struct{}
+// method may already know the scenarios of the model that it will get.
+type method struct{ stages *structure.TwoStage }
 
-func (method) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
+func (m method) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
 	monitor, ctx, cancel := tree.Start(ctx, model, options)
 	defer cancel()
-	stages, err := structure.Scenarios(model)
-	if err != nil {
-		return solvers.Result{}, fmt.Errorf("%w: %w", solvers.ErrNotApplicable, err)
+	if m.stages == nil {
+		var err error
+		if m.stages, err = structure.Scenarios(model); err != nil {
+			return solvers.Result{}, fmt.Errorf("%w: %w", solvers.ErrNotApplicable, err)
+		}
 	}
 	if start, ok := engine.StartPoint(model); ok {
 		monitor.Offer(start, "start")
 	}
-	s := newSearch(ctx, model, stages, options, monitor)
+	s := newSearch(ctx, model, m.stages, options, monitor)
 	s.run(0)
 	if s.lost == nil && monitor.Result("").Status == solvers.Infeasible {
 		// As in bnb, a model that rounded data make infeasible by less than the tolerance is not called so.

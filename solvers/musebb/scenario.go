@@ -1,6 +1,7 @@
 package musebb
 
 import (
+	"context"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -69,9 +70,13 @@ func (s *search) compile(slack float64) bool {
 	return feasible
 }
 
-// newProgram compiles a scenario's model together with the constraints of the first stage.
 func (s *search) newProgram(m *expr.Model, config engine.Config, workers int) *program {
-	m, first := m.Clone(), s.stages.First
+	return &program{compileScenario(s.ctx, s.stages.First, m, config), make([]*engine.Bounder, workers)}
+}
+
+// compileScenario compiles a scenario's model together with the constraints of the first stage.
+func compileScenario(ctx context.Context, first, m *expr.Model, config engine.Config) *engine.Program {
+	m = m.Clone()
 	imported := func(body expr.ID) expr.ID { return m.Import(&first.Graph, []expr.ID{body}, m.Var)[0] }
 	for _, pair := range first.Complements {
 		m.Complements = append(m.Complements, expr.Complement{Constraint: len(m.Constraints) + pair.Constraint, Variable: pair.Variable})
@@ -83,8 +88,8 @@ func (s *search) newProgram(m *expr.Model, config engine.Config, workers int) *p
 		m.Assertions = append(m.Assertions, expr.Assertion{Name: a.Name, Body: imported(a.Body)})
 	}
 	m.Sets = append(m.Sets, first.Sets...)
-	compiled, _ := engine.Compile(s.ctx, m, config) // no debug solution, so no error
-	return &program{compiled, make([]*engine.Bounder, workers)}
+	compiled, _ := engine.Compile(ctx, m, config) // no debug solution, so no error
+	return compiled
 }
 
 func boundsOf(m *expr.Model) box {
