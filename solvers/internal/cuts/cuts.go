@@ -35,6 +35,8 @@ type Context struct {
 	Tableau lp.Tableau
 	// Effort is the work that each family of cuts may take.
 	Effort int64
+	// Thorough asks that no round be empty before every family has had its turn.
+	Thorough bool
 }
 
 // Product says that column Result is the product of two binary columns.
@@ -58,6 +60,7 @@ type Separator struct {
 	selector     selector
 	weights      []float64
 
+	records           []record // by family
 	round             int
 	operations, limit int64
 }
@@ -68,6 +71,7 @@ func New(integer []bool, implications []lp.Implication, products []Product) *Sep
 	return &Separator{
 		system: system{columns: int32(n), integer: integer[:n:n]}, implications: implications,
 		bounds: make([]boundPair, n), cycles: newProductGraph(products), builder: lp.NewBuilder(n),
+		records: make([]record, len(families)),
 	}
 }
 
@@ -75,17 +79,42 @@ func New(integer []bool, implications []lp.Implication, products []Product) *Sep
 // the work done, in units of about a microsecond.
 func (s *Separator) Separate(c Context) (rows []lp.Row, work int64) {
 	s.begin(c)
-	for k, separate := range []func(){
-		s.separateImpliedBounds, s.separateCliques, s.separateCycles, s.separatePaths, s.separateZeroHalf, s.separateGomory,
-	} {
-		if int(Tune("off", 0))>>k&1 == 1 {
-			continue
+	var ran [len(families)]bool
+	for k := range families {
+		if ran[k] = s.round >= s.records[k].due && s.entries() < int(Tune("enough", 1)*float64(s.room())); ran[k] {
+			s.run(k)
 		}
-		s.limit = s.operations + c.Effort*operationsPerWork
-		separate()
+	}
+	for k := range families {
+		if !ran[k] && len(s.candidates) == 0 && c.Thorough {
+			s.run(k)
+		}
 	}
 	rows = s.selectCuts()
 	return rows, 1 + s.operations/operationsPerWork
+}
+
+// families are the kinds of cuts, the cheapest and sparsest first.
+var families = [...]func(*Separator){
+	(*Separator).separateImpliedBounds, (*Separator).separateCliques, (*Separator).separateCycles,
+	(*Separator).separatePaths, (*Separator).separateZeroHalf, (*Separator).separateGomory,
+}
+
+// record lets a family sit out more rounds, the more often in a row none of its cuts was selected.
+type record struct{ failures, due int }
+
+func (s *Separator) run(family int) {
+	if int(Tune("off", 0))>>family&1 == 1 {
+		return
+	}
+	first := len(s.candidates)
+	s.limit = s.operations + s.Effort*operationsPerWork
+	families[family](s)
+	for k := first; k < len(s.candidates); k++ {
+		s.candidates[k].family = family
+	}
+	failures := s.records[family].failures + 1 // until selection says otherwise
+	s.records[family] = record{failures, s.round + 1 + failures*failures/2}
 }
 
 func (s *Separator) begin(c Context) {

@@ -2,6 +2,7 @@ package cuts
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
@@ -18,6 +19,7 @@ const (
 type candidate struct {
 	lp.Row
 	norm, score float64
+	family      int
 }
 
 // maxLength limits the entries of a cut.
@@ -30,12 +32,13 @@ func (s *Separator) offer() {
 		return
 	}
 	s.tightenCoefficients(&r)
+	s.makeIntegral(&r)
 	if !s.dropSmallCoefficients(&r) || len(r.Index) > s.maxLength() {
 		return
 	}
 	norm := length(r.Coef)
 	if efficacy := r.Violation(s.X) / norm; efficacy > minEfficacy {
-		s.candidates = append(s.candidates, candidate{r, norm, efficacy / math.Pow(float64(len(r.Index)), Tune("sparse", 0.25))})
+		s.candidates = append(s.candidates, candidate{Row: r, norm: norm, score: efficacy / math.Pow(float64(len(r.Index)), Tune("sparse", 0.25))})
 	}
 }
 
@@ -69,6 +72,33 @@ func (s *Separator) tightenCoefficients(r *lp.Row) {
 			r.Upper = interval.AddUp(r.Upper, interval.Point(coef).Shift(-r.Coef[k]).Scale(worst).Hi)
 			r.Coef[k] = coef
 		}
+	}
+}
+
+// makeIntegral gives whole coefficients to a cut on integers that has them but for rounding errors and
+// a factor. Its side can then be rounded down, and later cuts can use that its slack is an integer.
+func (s *Separator) makeIntegral(r *lp.Row) {
+	const noise, maxSmallest, maxLargest = 1e-9, 6, 1000
+	smallest, largest := infinity, 0.0
+	for k, j := range r.Index {
+		if !s.integer[j] || !(s.box[j].Mag() < 1e6) {
+			return
+		}
+		smallest, largest = min(smallest, math.Abs(r.Coef[k])), max(largest, math.Abs(r.Coef[k]))
+	}
+	for multiple := 1.0; multiple <= maxSmallest && largest*multiple <= maxLargest*smallest; multiple++ {
+		scale := multiple / smallest
+		if slices.ContainsFunc(r.Coef, func(c float64) bool { return fractionality(scale*c) > noise }) {
+			continue
+		}
+		side := interval.MulUp(scale, r.Upper)
+		for k, j := range r.Index {
+			whole := math.Round(scale * r.Coef[k])
+			side = interval.AddUp(side, product(-scale, r.Coef[k]).Shift(whole).Mul(s.box[j]).Hi)
+			r.Coef[k] = whole
+		}
+		r.Upper = math.Floor(side + minFraction)
+		return
 	}
 }
 

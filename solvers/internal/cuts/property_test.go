@@ -90,7 +90,7 @@ func (m *milp) allCandidates(rounds int) (all []lp.Row) {
 		if optimum.Status != lp.Optimal {
 			break
 		}
-		rows, _ := s.Separate(Context{&problem, len(m.Rows), optimum.X, optimum.Duals, &solver, 1000})
+		rows, _ := s.Separate(Context{&problem, len(m.Rows), optimum.X, optimum.Duals, &solver, 1000, true})
 		for k := range rows {
 			problem.Rows = append(problem.Rows, &rows[k])
 		}

@@ -11,6 +11,17 @@ type selector struct {
 	order    []ranked
 }
 
+// room limits the entries of a round's cuts.
+func (s *system) room() int { return int(Tune("room", 500) + Tune("roomf", 2)*float64(s.columns)) }
+
+// entries counts those of the candidates.
+func (s *Separator) entries() (count int) {
+	for k := range s.candidates {
+		count += len(s.candidates[k].Index)
+	}
+	return count
+}
+
 // selectCuts takes the candidates, best first, that are not nearly parallel to one taken before,
 // until they would make the LP much larger.
 func (s *Separator) selectCuts() (rows []lp.Row) {
@@ -24,7 +35,7 @@ func (s *Separator) selectCuts() (rows []lp.Row) {
 		sel.order = append(sel.order, ranked{int32(k), s.candidates[k].score})
 	}
 	sortBestFirst(sel.order)
-	room := int(Tune("room", 500) + Tune("roomf", 2)*float64(s.columns))
+	room := s.room()
 	for _, next := range sel.order {
 		if room <= 0 || next.score < minScoreShare*sel.order[0].score {
 			break
@@ -33,6 +44,7 @@ func (s *Separator) selectCuts() (rows []lp.Row) {
 			for k, j := range c.Index {
 				sel.byColumn[j] = append(sel.byColumn[j], entry{int32(len(rows)), c.Coef[k] / c.norm})
 			}
+			s.records[c.family] = record{}
 			rows, sel.cosines, room = append(rows, c.Row), append(sel.cosines, 0), room-len(c.Index)
 		}
 	}

@@ -60,7 +60,7 @@ func (s *Solver) solveNode(n *node) *node {
 	if n.depth > 0 && outcome != relax.Unknown {
 		s.brancher.learn(n.origin, min(s.relaxation.Bound, s.cutoff))
 	}
-	return s.finishNode(n, mark, outcome)
+	return s.finishNode(n, mark, s.cutNode(n, outcome))
 }
 
 // finishNode looks for points, tightens and branches, once the node's relaxation is solved.

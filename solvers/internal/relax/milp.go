@@ -46,13 +46,14 @@ func (r *Relaxation) binaryProducts() (products []cuts.Product) {
 
 // Separate adds a round of cuts that hold on the present box, and counts them. Each family of cuts
 // may take the given work.
-func (c *Cutter) Separate(effort int64) int {
+func (c *Cutter) Separate(effort int64, thorough bool) int {
 	r := c.r
 	if !r.Optimal() || len(r.solution.Duals) != len(r.LP.Rows) {
 		return 0
 	}
 	rows, work := c.separator.Separate(cuts.Context{
-		Problem: &r.LP, ModelRows: r.fixed, X: r.X, Duals: r.solution.Duals, Tableau: &r.solver, Effort: effort,
+		Problem: &r.LP, ModelRows: r.fixed, X: r.X, Duals: r.solution.Duals, Tableau: &r.solver,
+		Effort: effort, Thorough: thorough,
 	})
 	r.Work += work
 	for _, row := range rows {
