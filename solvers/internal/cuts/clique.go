@@ -107,9 +107,6 @@ func (s *Separator) truth(l int32) float64 {
 // separateCliques grows a clique greedily from each fractional literal. At most one literal of a clique is true.
 func (s *Separator) separateCliques() {
 	g := &s.conflicts
-	if g.memberOf == nil {
-		s.findConflicts()
-	}
 	var starts []ranked
 	for l := range 2 * s.columns {
 		if len(g.memberOf[l]) > 0 && s.isFractional(l/2) {

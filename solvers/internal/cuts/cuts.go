@@ -45,7 +45,8 @@ type Product struct {
 	Factors [2]int32
 }
 
-// Separator finds cuts for a series of LPs of one model. It is not safe for concurrent use.
+// Separator finds cuts for a series of LPs of one model, whose boxes lie within the first one.
+// It is not safe for concurrent use.
 type Separator struct {
 	system
 	implications []lp.Implication
@@ -121,6 +122,9 @@ func (s *Separator) begin(c Context) {
 	s.round++
 	s.candidates, s.operations = s.candidates[:0], 0
 	s.spend(s.load(c))
+	if s.round == 1 {
+		s.findConflicts()
+	}
 	s.findVariableBounds()
 }
 

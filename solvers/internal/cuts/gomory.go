@@ -21,12 +21,17 @@ func (s *Separator) separateGomory() {
 	}
 	sortBestFirst(fractional)
 	s.weights = reuse.Zeroed(s.weights, len(s.rows))
+	failures := 0
 	for _, f := range fractional[:min(len(fractional), maxRows)] {
-		if s.exhausted() {
+		if s.exhausted() || failures == int(Tune("gfail", 12)) {
 			return
 		}
-		if s.Tableau.Multipliers(int(f.index), s.weights) && s.aggregateTableauRow() && !s.cutEquation(1) {
-			s.cutEquation(-1)
+		found := len(s.candidates)
+		if s.Tableau.Multipliers(int(f.index), s.weights) && s.aggregateTableauRow() && s.substituteBounds(1) {
+			s.separateMIR()
+		}
+		if failures++; len(s.candidates) > found {
+			failures = 0
 		}
 	}
 }

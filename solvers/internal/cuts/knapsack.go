@@ -48,7 +48,9 @@ func (s *Separator) cutEquation(direction float64) bool {
 		s.separateFlowCover()
 	}
 	s.separateMIR()
-	s.keepBestSince(found)
+	if Tune("keep", 1) == 0 {
+		s.keepBestSince(found)
+	}
 	return len(s.candidates) > found
 }
 

@@ -77,11 +77,20 @@ func (s *Separator) rankRows() {
 			promise += s.promise(j)
 		}
 		s.spend(10 + 2*len(r.Index))
-		if promise > tolerance {
+		if promise > tolerance && s.isDue(i) {
 			p.starts = append(p.starts, ranked{i, s.startScore(i, promise)})
 		}
 	}
 	sortBestFirst(p.starts)
+}
+
+// isDue lets a row start fewer paths, the more have failed.
+func (s *Separator) isDue(i int32) bool {
+	failures := 1
+	if int(i) < s.ModelRows {
+		failures = s.paths.failures[i]
+	}
+	return scatter(i, -s.round)*(1+Tune("back", 1)*float64(failures)) < 1
 }
 
 func (s *Separator) startScore(i int32, promise float64) float64 {

@@ -23,7 +23,7 @@ type candidate struct {
 }
 
 // maxLength limits the entries of a cut.
-func (s *system) maxLength() int { return int(Tune("len", 40) + Tune("lenf", 0.1)*float64(s.columns)) }
+func (s *system) maxLength() int { return int(Tune("len", 15) + Tune("lenf", 0.03)*float64(s.columns)) }
 
 // offer makes a candidate of the inequality in the builder, if it is good enough.
 func (s *Separator) offer() {
@@ -38,7 +38,7 @@ func (s *Separator) offer() {
 	}
 	norm := length(r.Coef)
 	if efficacy := r.Violation(s.X) / norm; efficacy > minEfficacy {
-		s.candidates = append(s.candidates, candidate{Row: r, norm: norm, score: efficacy / math.Pow(float64(len(r.Index)), Tune("sparse", 0.25))})
+		s.candidates = append(s.candidates, candidate{Row: r, norm: norm, score: efficacy / math.Pow(float64(len(r.Index)), Tune("sparse", 0.5))})
 	}
 }
 

@@ -12,7 +12,7 @@ type selector struct {
 }
 
 // room limits the entries of a round's cuts.
-func (s *system) room() int { return int(Tune("room", 500) + Tune("roomf", 2)*float64(s.columns)) }
+func (s *system) room() int { return int(Tune("room", 300) + Tune("roomf", 1)*float64(s.columns)) }
 
 // entries counts those of the candidates.
 func (s *Separator) entries() (count int) {

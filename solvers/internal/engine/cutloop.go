@@ -31,7 +31,7 @@ func (s *Solver) cutRoot(root *node, outcome relax.Outcome) relax.Outcome {
 			break
 		}
 		before, w0 := root.bound, s.work()
-		added := cutter.Separate(int64(Tune("effort", 2))*int64(500+len(r.LP.Rows)), true)
+		added := cutter.Separate(int64(Tune("effort", 1))*int64(500+len(r.LP.Rows)), true)
 		if added == 0 {
 			break
 		}
@@ -100,9 +100,10 @@ func (s *Solver) cutNode(n *node, outcome relax.Outcome) relax.Outcome {
 	return outcome
 }
 
-// cutsAreDue prefers shallow nodes, where a cut serves the most descendants.
+// cutsAreDue reports whether cuts have closed more of the gap for their work than branching does.
+// It prefers shallow nodes, where a cut serves the most descendants.
 func (s *Solver) cutsAreDue(n *node) bool {
-	c := &s.cutting
-	allowed := min(Tune("tmax", 0.4), Tune("tree", 3)*(c.closed+0.1)/(c.rounds+1))
-	return float64(c.spent)*(1+float64(n.depth)/Tune("tdepth", 20)) < allowed*float64(s.work())
+	c, work := &s.cutting, float64(s.work())
+	spent := float64(c.spent) * (1 + float64(n.depth)/20)
+	return Tune("tree", 0) >= 0 && (spent < 0.01*work || spent < 0.5*work && c.closed/spent > Tune("tree", 0.03)*float64(s.nodes)/work)
 }
