@@ -82,7 +82,7 @@ func (s *Separator) Separate(c Context) (rows []lp.Row, work int64) {
 	s.begin(c)
 	var ran [len(families)]bool
 	for k := range families {
-		if ran[k] = s.round >= s.records[k].due && s.entries() < int(Tune("enough", 1)*float64(s.room())); ran[k] {
+		if ran[k] = s.round >= s.records[k].due && s.entries() < s.room(); ran[k] {
 			s.run(k)
 		}
 	}
@@ -105,9 +105,6 @@ var families = [...]func(*Separator){
 type record struct{ failures, due int }
 
 func (s *Separator) run(family int) {
-	if int(Tune("off", 0))>>family&1 == 1 {
-		return
-	}
 	first := len(s.candidates)
 	s.limit = s.operations + s.Effort*operationsPerWork
 	families[family](s)

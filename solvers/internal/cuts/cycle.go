@@ -8,12 +8,11 @@ import (
 
 const (
 	// edgeCost is added to each edge's length, so that short cycles, with their sparse cuts, win.
+	edgeCost = 0.01
 	// maxCycleLength is the length below which an odd cycle gives a cut worth having.
 	maxCycleLength = 0.98
 	cyclesPerStart = 4
 )
-
-var edgeCost = Tune("edge", 0.01)
 
 // productGraph has a vertex for each binary, and an edge for each product of two. On an edge,
 // d = x + y − 2·xy is 1 if the ends differ, which they do an even number of times round a cycle.

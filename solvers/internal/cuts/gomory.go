@@ -9,7 +9,7 @@ import (
 // separateGomory rounds the tableau rows of the most fractional columns. The tableau gives only the
 // weights of a sum of rows, so its errors can make a cut weak, but not wrong.
 func (s *Separator) separateGomory() {
-	maxRows := int(Tune("gom", 100))
+	const maxRows, maxFailures = 100, 12
 	if s.Tableau == nil {
 		return
 	}
@@ -23,7 +23,7 @@ func (s *Separator) separateGomory() {
 	s.weights = reuse.Zeroed(s.weights, len(s.rows))
 	failures := 0
 	for _, f := range fractional[:min(len(fractional), maxRows)] {
-		if s.exhausted() || failures == int(Tune("gfail", 12)) {
+		if s.exhausted() || failures == maxFailures {
 			return
 		}
 		found := len(s.candidates)

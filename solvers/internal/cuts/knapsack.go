@@ -41,16 +41,9 @@ func (s *Separator) cutEquation(direction float64) bool {
 		return false
 	}
 	found := len(s.candidates)
-	if Tune("cover", 1) > 0 {
-		s.separateCover()
-	}
-	if Tune("flow", 1) > 0 {
-		s.separateFlowCover()
-	}
+	s.separateCover()
+	s.separateFlowCover()
 	s.separateMIR()
-	if Tune("keep", 1) == 0 {
-		s.keepBestSince(found)
-	}
 	return len(s.candidates) > found
 }
 

@@ -90,7 +90,7 @@ func (s *Separator) isDue(i int32) bool {
 	if int(i) < s.ModelRows {
 		failures = s.paths.failures[i]
 	}
-	return scatter(i, -s.round)*(1+Tune("back", 1)*float64(failures)) < 1
+	return scatter(i, -s.round)*float64(1+failures) < 1
 }
 
 func (s *Separator) startScore(i int32, promise float64) float64 {
@@ -123,7 +123,7 @@ func (s *Separator) promise(j int32) (sum float64) {
 }
 
 func (s *Separator) followPath(start int32) bool {
-	maxRows := int(Tune("path", 6))
+	const maxRows = 6
 	s.equation.reset(len(s.box))
 	s.aggregate(start, 1)
 	for rows := 1; ; rows++ {

@@ -22,8 +22,8 @@ type candidate struct {
 	family      int
 }
 
-// maxLength limits the entries of a cut.
-func (s *system) maxLength() int { return int(Tune("len", 15) + Tune("lenf", 0.03)*float64(s.columns)) }
+// maxLength limits the entries of a cut. Dense cuts slow the LP down, and breed denser ones.
+func (s *system) maxLength() int { return 15 + int(s.columns)/32 }
 
 // offer makes a candidate of the inequality in the builder, if it is good enough.
 func (s *Separator) offer() {
@@ -38,17 +38,7 @@ func (s *Separator) offer() {
 	}
 	norm := length(r.Coef)
 	if efficacy := r.Violation(s.X) / norm; efficacy > minEfficacy {
-		s.candidates = append(s.candidates, candidate{Row: r, norm: norm, score: efficacy / math.Pow(float64(len(r.Index)), Tune("sparse", 0.5))})
-	}
-}
-
-// keepBestSince keeps only the best of the candidates from index first on.
-func (s *Separator) keepBestSince(first int) {
-	for last := len(s.candidates) - 1; last > first; last-- {
-		if s.candidates[last].score > s.candidates[first].score {
-			s.candidates[first] = s.candidates[last]
-		}
-		s.candidates = s.candidates[:last]
+		s.candidates = append(s.candidates, candidate{Row: r, norm: norm, score: efficacy / math.Sqrt(float64(len(r.Index)))})
 	}
 }
 

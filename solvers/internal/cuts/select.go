@@ -1,8 +1,6 @@
 package cuts
 
-import (
-	"github.com/sunder-solver/sunder/solvers/internal/lp"
-)
+import "github.com/sunder-solver/sunder/solvers/internal/lp"
 
 // selector holds the cuts chosen so far, by column and with length 1.
 type selector struct {
@@ -12,7 +10,7 @@ type selector struct {
 }
 
 // room limits the entries of a round's cuts.
-func (s *system) room() int { return int(Tune("room", 300) + Tune("roomf", 1)*float64(s.columns)) }
+func (s *system) room() int { return 300 + int(s.columns) }
 
 // entries counts those of the candidates.
 func (s *Separator) entries() (count int) {
@@ -25,7 +23,7 @@ func (s *Separator) entries() (count int) {
 // selectCuts takes the candidates, best first, that are not nearly parallel to one taken before,
 // until they would make the LP much larger.
 func (s *Separator) selectCuts() (rows []lp.Row) {
-	maxCosine, minScoreShare := Tune("cos", 0.7), Tune("share", 0.02)
+	const maxCosine, minScoreShare = 0.7, 0.02
 	sel := &s.selector
 	if sel.byColumn == nil {
 		sel.byColumn = make([][]entry, s.columns)

@@ -14,6 +14,7 @@ import (
 type Cutter struct {
 	r         *Relaxation
 	separator *cuts.Separator
+	inTree    bool
 }
 
 // NewCutter returns a Cutter whose first round must be at the root.
@@ -28,7 +29,7 @@ func (r *Relaxation) NewCutter(implications []lp.Implication) *Cutter {
 		return !inLP[i.Switch] || !inLP[i.Column]
 	})
 	r.Work += int64(len(inLP)+len(r.LP.Rows)+len(implications)) / 20
-	return &Cutter{r, cuts.New(r.problem.Integer, implications, r.binaryProducts())}
+	return &Cutter{r: r, separator: cuts.New(r.problem.Integer, implications, r.binaryProducts())}
 }
 
 func (r *Relaxation) binaryProducts() (products []cuts.Product) {
@@ -46,14 +47,14 @@ func (r *Relaxation) binaryProducts() (products []cuts.Product) {
 
 // Separate adds a round of cuts that hold on the present box, and counts them. Each family of cuts
 // may take the given work.
-func (c *Cutter) Separate(effort int64, thorough bool) int {
+func (c *Cutter) Separate(effort int64) int {
 	r := c.r
 	if !r.Optimal() || len(r.solution.Duals) != len(r.LP.Rows) {
 		return 0
 	}
 	rows, work := c.separator.Separate(cuts.Context{
 		Problem: &r.LP, ModelRows: r.fixed, X: r.X, Duals: r.solution.Duals, Tableau: &r.solver,
-		Effort: effort, Thorough: thorough,
+		Effort: effort, Thorough: !c.inTree,
 	})
 	r.Work += work
 	for _, row := range rows {
@@ -70,21 +71,9 @@ func (c *Cutter) DropSlack(solves uint8) {
 // DropAll removes the cuts.
 func (c *Cutter) DropAll() { c.r.remove(func(s slot, _ lp.State) bool { return s.integer }) }
 
-// Entries counts the entries of the LP's rows: those of the cuts, and the others.
-func (c *Cutter) Entries() (inCuts, others int) {
-	r := c.r
-	for i, row := range r.LP.Rows {
-		if i >= r.fixed && r.cuts[i-r.fixed].integer {
-			inCuts += len(row.Index)
-		} else {
-			others += len(row.Index)
-		}
-	}
-	return inCuts, others
-}
-
-// Pool lets the root's cuts come back wherever they are violated.
-func (c *Cutter) Pool() {
+// LeaveRoot pools the cuts so far, so that they come back wherever they are violated.
+func (c *Cutter) LeaveRoot() {
+	c.inTree = true
 	for _, s := range c.r.cuts {
 		if s.integer {
 			c.r.pool = append(c.r.pool, s.cut)
