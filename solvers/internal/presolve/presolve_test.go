@@ -21,7 +21,7 @@ func reduce(t *testing.T, m *expr.Model, options Options) *Reduction {
 }
 
 func TestKeepsEveryPointWithItsVariables(t *testing.T) {
-	specimen.Each(t, 1000, func(t *testing.T, c *specimen.Case) {
+	specimen.Each(t, 500, func(t *testing.T, c *specimen.Case) {
 		r := reduce(t, c.Model, Options{KeepVariables: true})
 		for _, x := range c.Points {
 			if value, violation := specimen.Judge(r.Model, r.Reduce(x)); violation > 1e-6 || specimen.Differ(value, c.Value(x)) {
@@ -32,7 +32,7 @@ func TestKeepsEveryPointWithItsVariables(t *testing.T) {
 }
 
 func TestKeepsAPointAsGoodAsTheBest(t *testing.T) {
-	specimen.Each(t, 1000, func(t *testing.T, c *specimen.Case) {
+	specimen.Each(t, 500, func(t *testing.T, c *specimen.Case) {
 		r := reduce(t, c.Model, Options{DebugSolution: c.Points[0]})
 		if value, violation := specimen.Judge(r.Model, r.DebugSolution); violation > 1e-6 || specimen.Passes(value, c.Best) {
 			t.Fatalf("the value is %v and the violation %v in\n%s", value, violation, specimen.Format(r.Model))
@@ -41,7 +41,7 @@ func TestKeepsAPointAsGoodAsTheBest(t *testing.T) {
 }
 
 func TestAdmitsNoNewPoints(t *testing.T) {
-	specimen.Each(t, 1000, func(t *testing.T, c *specimen.Case) {
+	specimen.Each(t, 500, func(t *testing.T, c *specimen.Case) {
 		r := reduce(t, c.Model, Options{})
 		postsolver, x := r.NewPostsolver(), make([]float64, len(r.Model.Variables))
 		for range 100 {

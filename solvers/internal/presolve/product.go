@@ -10,7 +10,7 @@ import (
 )
 
 // Longer products are left as they are nested.
-const maxFactors = 16
+const maxFactors, maxDoubledTerms = 16, 64
 
 // factor is base^exponent.
 type factor struct {
@@ -83,7 +83,8 @@ func (s *simplifier) distributes(a, b form) bool {
 	if len(a.terms) != 1 || !isVariable(a.terms[0].Node) || math.Abs(a.constant*b.constant) > farBound {
 		return false
 	}
-	binary := s.facts.Binary(a.terms[0].Node)
+	// Each factor 1 − b doubles the terms of a polynomial.
+	binary := s.facts.Binary(a.terms[0].Node) && (a.constant == 0 || len(b.terms) <= maxDoubledTerms)
 	return !slices.ContainsFunc(b.terms, func(t expr.Term) bool {
 		return !isVariable(t.Node) && (!binary || !s.facts.Binary(t.Node))
 	})

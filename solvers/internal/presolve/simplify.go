@@ -8,8 +8,9 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 )
 
-// A shared sum with more terms than this stays one node, so that a chain of them stays linear in size.
-const maxInlinedTerms = 100
+// A sum with more terms than this stays one node if it is shared, or once the terms have been
+// copied this often on average, so that a chain of sums stays linear in size.
+const maxInlinedTerms, maxCopies = 100, 10
 
 // simplifier rebuilds a model with flat sums, constants pulled out of products and powers,
 // and fixed variables gone. No domain widens: a node that drops out, and is not defined
@@ -24,6 +25,7 @@ type simplifier struct {
 	// x/10 and 0.1·x differ by an ulp, and their ceilings by 1.
 	verbatim []expr.ID
 	domains  []expr.ID
+	copied   int // terms of long sums
 }
 
 type usage struct {
@@ -115,9 +117,12 @@ func (s *simplifier) flatten(root expr.ID) form {
 			switch coef, f := top.Coef*s.src.Coefs(top.Node)[k], s.forms[arg]; {
 			case s.usage[arg].deferred():
 				stack = append(stack, expr.Term{Coef: coef, Node: arg})
-			case len(f.terms) > maxInlinedTerms && s.usage[arg].users > 1:
+			case len(f.terms) <= maxInlinedTerms:
+				sum.add(coef, f)
+			case s.usage[arg].users > 1 || s.copied > maxCopies*s.src.Len():
 				sum.add(coef, atom(1, s.node(f)))
 			default:
+				s.copied += len(f.terms)
 				sum.add(coef, f)
 			}
 		}

@@ -17,6 +17,7 @@ type substituter struct {
 	uses    []occurrence
 	gone    []bool // eliminated
 	busy    []bool // eliminated, or needed by an eliminated variable
+	cleared []bool // by node: all variables below it are busy, and none is gone
 	defined []int
 	images  []expr.ID
 }
@@ -25,6 +26,7 @@ type substituter struct {
 // objective variable, a slack), and one variable of each equation between two.
 func (s *state) substitute() bool {
 	u := substituter{state: s, uses: occurrences(s.model), busy: make([]bool, len(s.model.Variables)), gone: make([]bool, len(s.model.Variables))}
+	u.cleared = make([]bool, s.model.Len())
 	for i := range s.model.Constraints {
 		row := &s.model.Constraints[i]
 		body := formOf(&s.model.Graph, row.Body)
@@ -106,17 +108,40 @@ func (u *substituter) eliminate(row *expr.Constraint, body form, k int, side flo
 	for _, t := range slices.Delete(body.terms, k, k+1) {
 		rest.terms = append(rest.terms, expr.Term{Coef: -t.Coef / pivot.Coef, Node: t.Node})
 	}
-	image := rest.node(&m.Graph)
-	needed := variablesOf(m, image)
-	if slices.ContainsFunc(needed, func(i int) bool { return u.gone[i] }) {
+	if !u.reserve(rest) {
 		return // a later round can take it
 	}
-	for _, i := range needed {
-		u.busy[i] = true
-	}
+	image := rest.node(&m.Graph)
 	row.Body, row.Lower, row.Upper = image, u.stated[j].Lo, u.stated[j].Hi
 	u.busy[j], u.gone[j] = true, true
 	u.defined, u.images = append(u.defined, j), append(u.images, image)
+}
+
+// reserve makes the variables of f busy, unless one is gone. It visits shared nodes once for all rows.
+func (u *substituter) reserve(f form) bool {
+	m := u.model
+	var found []expr.ID
+	visit := func(id expr.ID) {
+		if !u.cleared[id] {
+			u.cleared[id], found = true, append(found, id)
+		}
+	}
+	for _, t := range f.terms {
+		visit(t.Node)
+	}
+	ok := true
+	for k := 0; k < len(found) && ok; k++ {
+		ok = m.Op(found[k]) != expr.OpVar || !u.gone[m.VarIndex(found[k])]
+		for _, arg := range m.Args(found[k]) {
+			visit(arg)
+		}
+	}
+	for _, id := range found {
+		if u.cleared[id] = ok; ok && m.Op(id) == expr.OpVar {
+			u.busy[m.VarIndex(id)] = true
+		}
+	}
+	return ok
 }
 
 func variablesOf(m *expr.Model, roots ...expr.ID) []int {
