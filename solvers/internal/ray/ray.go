@@ -30,7 +30,7 @@ type polynomial []interval.Interval
 // Descends reports whether x + t·direction satisfies the problem's constraints and the extra rows
 // within tolerance for all t ≥ 0, while the cost falls without end. The caller answers for the variables' bounds.
 func Descends(p *lift.Problem, cost []float64, extra []*lp.Row, x, direction []float64, tolerance float64) bool {
-	columns, defined := follow(p, x, direction)
+	columns, defined := follow(p, x, direction, 0)
 	if !defined {
 		return false
 	}
@@ -52,6 +52,10 @@ func Descends(p *lift.Problem, cost []float64, extra []*lp.Row, x, direction []f
 		if !holds(row) {
 			return false
 		}
+	}
+	// A slope that x owes to the tolerance, as that of (a − b)·t where a ≤ b is required, does not count.
+	if blurred, defined := follow(p, x, direction, 2*tolerance); defined && !falls(p, blurred, cost) {
+		return false
 	}
 	return falls(p, columns, cost)
 }
@@ -84,14 +88,19 @@ func termRates(row *lp.Row, direction []float64) (mass float64) {
 	return mass
 }
 
-func follow(p *lift.Problem, x, direction []float64) (columns []polynomial, defined bool) {
+// follow encloses the columns along the rays from all points whose continuous variables are within blur of x.
+func follow(p *lift.Problem, x, direction []float64, blur float64) (columns []polynomial, defined bool) {
 	columns = make([]polynomial, len(p.Box))
 	spans := make([]interval.Interval, len(p.Box))
 	for j := range int32(len(columns)) {
 		sum, isSum := p.SumOf(j)
 		switch t := p.TermOf(j); {
 		case int(j) < p.Variables:
-			columns[j] = polynomial{interval.Point(x[j]), interval.Point(direction[j])}.trimmed()
+			from := interval.Point(x[j])
+			if !p.Integer[j] {
+				from = from.Hull(p.Box[j].Intersect(interval.Interval{Lo: x[j] - blur, Hi: x[j] + blur}))
+			}
+			columns[j] = polynomial{from, interval.Point(direction[j])}.trimmed()
 		case isSum:
 			columns[j] = combine(columns, sum)
 		case t == nil:

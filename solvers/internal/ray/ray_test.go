@@ -1,4 +1,4 @@
-package ray_test
+package ray
 
 import (
 	"math"
@@ -6,49 +6,35 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
-	"github.com/sunder-solver/sunder/solvers/internal/ray"
 )
 
 func TestDescends(t *testing.T) {
-	inf := math.Inf(1)
-	type build func(m *expr.Model, x, y expr.ID)
-	cases := map[string]struct {
-		build            build
-		point, direction []float64
-		want             bool
+	inf, m := math.Inf(1), &expr.Model{}
+	x, y, z := m.Continuous("", -inf, inf), m.Continuous("", -inf, inf), m.Continuous("", -inf, inf)
+	minus := func(e expr.ID) expr.ID { return m.Scale(-1, e) }
+	none := m.Const(0)
+	for name, c := range map[string]struct {
+		objective, nonpositive expr.ID
+		from, direction        []float64
+		want                   bool
 	}{
-		"along a hyperbola's branch": {func(m *expr.Model, x, y expr.ID) {
-			m.Constrain("", 4, m.Mul(x, y), inf)
-			m.Minimize(m.Add(x, y))
-		}, []float64{-2, -2}, []float64{-1, -1}, true},
-		"through the gap between the branches": {func(m *expr.Model, x, y expr.ID) {
-			m.Constrain("", 4, m.Mul(x, y), inf)
-			m.Minimize(m.Add(x, y))
-		}, []float64{2, 2}, []float64{-1, -1}, false},
-		"an LP's rounded direction": {func(m *expr.Model, x, y expr.ID) {
-			m.Constrain("", 0, m.Sub(m.Scale(3, x), y), 0)
-			m.Minimize(m.Scale(-1, y))
-		}, []float64{0, 0}, []float64{1.0 / 3, 1}, true},
-		"a rounded direction on which a product falls": {func(m *expr.Model, x, y expr.ID) {
-			m.Constrain("", 0, m.Sub(x, y), 0)
-			m.Minimize(m.Mul(x, m.Sub(x, y))) // 0 wherever x = y
-		}, []float64{0, 0}, []float64{1, 1 + 1e-15}, false},
-		"leading terms that nearly cancel": {func(m *expr.Model, x, y expr.ID) {
-			m.Minimize(m.Add(m.Square(m.Sub(x, y)), m.Scale(-1, m.Sub(y, x)))) // at least -1/4
-		}, []float64{0, 0}, []float64{1, 1 + 1e-15}, false},
-		"a logarithm": {func(m *expr.Model, x, _ expr.ID) {
-			m.Minimize(m.Scale(-1, m.Apply(expr.OpLog, x)))
-		}, []float64{1, 0}, []float64{1, 0}, true},
-		"an asymptote": {func(m *expr.Model, x, _ expr.ID) {
-			m.Minimize(m.Apply(expr.OpExp, x))
-		}, []float64{1, 0}, []float64{-1, 0}, false},
-	}
-	for name, c := range cases {
-		m := new(expr.Model)
-		c.build(m, m.Continuous("x", -inf, inf), m.Continuous("y", -inf, inf))
-		p := lift.Build(m)
-		if got := ray.Descends(p, p.Cost, nil, c.point, c.direction, 1e-6); got != c.want {
-			t.Errorf("%s: Descends = %v, want %v", name, got, c.want)
+		"linear":                   {minus(x), m.Sub(x, y), []float64{0, 0, 0}, []float64{1, 1, 0}, true},
+		"leaves a row slowly":      {minus(x), m.Sub(x, y), []float64{0, 9, 0}, []float64{1, 1 - 1e-9, 0}, false},
+		"level":                    {m.Sub(x, y), none, []float64{0, 0, 0}, []float64{1, 1, 0}, false},
+		"turns up again":           {m.Sub(m.Scale(1e-12, m.Square(y)), x), none, []float64{0, 0, 0}, []float64{1, 1, 0}, false},
+		"hyperbola":                {m.Add(x, y), m.Sub(m.Const(4), m.Mul(x, y)), []float64{-2, -2, 0}, []float64{-1, -1, 0}, true},
+		"logarithm":                {minus(m.Apply(expr.OpLog, x)), none, []float64{1, 0, 0}, []float64{1, 0, 0}, true},
+		"asymptote":                {minus(m.Apply(expr.OpAtan, x)), none, []float64{1, 0, 0}, []float64{1, 0, 0}, false},
+		"leaves a domain":          {x, minus(m.Apply(expr.OpSqrt, y)), []float64{0, 5, 0}, []float64{-1, -1, 0}, false},
+		"outgrown":                 {m.Sub(m.Apply(expr.OpExp, y), x), none, []float64{0, 0, 0}, []float64{1, 1, 0}, false},
+		"slope of a product":       {m.Mul(m.Sub(y, x), z), none, []float64{2, 1, 0}, []float64{0, 0, 1}, true},
+		"slope from the tolerance": {m.Mul(m.Sub(y, x), z), m.Sub(x, y), []float64{1 + 1e-7, 1, 0}, []float64{0, 0, 1}, false},
+	} {
+		model := m.Clone()
+		model.Constrain("", -inf, c.nonpositive, 0)
+		model.Minimize(c.objective)
+		if p := lift.Build(model); Descends(p, p.Cost, nil, c.from, c.direction, 1e-6) != c.want {
+			t.Errorf("%s: want %v", name, c.want)
 		}
 	}
 }
