@@ -47,6 +47,17 @@ func (s Sample) Has(feature string) bool {
 	return slices.Contains(strings.Split(s.fields["features"], ","), feature)
 }
 
+// Optimum is the value that the table states, or nil.
+func (s Sample) Optimum(t testing.TB) *float64 {
+	t.Helper()
+	if s.fields["optimum"] == "" {
+		return nil
+	}
+	value, err := strconv.ParseFloat(s.fields["optimum"], 64)
+	Must(t, err)
+	return &value
+}
+
 // Check compares a model with the counts and values in the table.
 func (s Sample) Check(t testing.TB, m *expr.Model) {
 	t.Helper()

@@ -13,7 +13,7 @@ var inf = math.Inf(1)
 
 func withNodeLimit(nodes int64) solvers.Options {
 	options := solvers.DefaultOptions()
-	options.NodeLimit = nodes
+	options.NodeLimit, options.Threads = nodes, 1
 	return options
 }
 
