@@ -29,19 +29,6 @@ func (s *Solver) answer(status lp.Status) lp.Solution {
 	return lp.Solution{Status: status, X: s.x, Duals: s.y, Iterations: iterations, Work: 1 + int64(s.factor.operations/operationsPerWork)}
 }
 
-// setRay makes y the ray that goes with the tableau row of the leaving variable.
-func (s *Solver) setRay(leaving int32, sign float64) {
-	s.rowMultipliers(s.y, -sign)
-	if leaving >= s.n {
-		s.y[leaving-s.n] = sign
-	}
-}
-
-func (s *Solver) rayRefutes() bool {
-	s.spend(4*len(s.state) + 10*len(s.row))
-	return s.prover.Refutes(s.run.problem, &lp.Solution{X: s.value[:s.n], Duals: s.y})
-}
-
 // Multipliers implements lp.Tableau.
 func (s *Solver) Multipliers(column int, weights []float64) bool {
 	if s.normals == nil || column < 0 || column >= int(s.n) || len(weights) != len(s.rows) ||

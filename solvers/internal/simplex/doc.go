@@ -16,5 +16,6 @@
 // and the refinement that ends each phase brings back the truth.
 //
 // A solve goes through load.go (what has changed?), start.go (reach the start basis), dual.go and
-// primal.go (pivot), refine.go (check) and answer.go.
+// primal.go (pivot, by pricing.go and ratio.go), refine.go and certificate.go (check), and
+// answer.go. The linear algebra is in factorize.go, markowitz.go and factor.go.
 package simplex

@@ -14,11 +14,6 @@ const (
 	perturbation = 1e-7
 	// The pivot is computed twice, from the row and from the edge. They should agree this well.
 	pivotAgreement = 1e-8
-	// A larger miss that no ray explains points to a bad basis, and not to a borderline problem.
-	hopelessMiss = 1e-4
-	maxWeight    = 1e7
-	// The objective has to pass the cutoff by this share, for the proof has errors of its own.
-	cutoffMargin = 1e-10
 )
 
 // dualSimplex pivots until no variable misses its bounds. Its phase 1 is to shift the costs.
@@ -115,26 +110,6 @@ func (s *Solver) perturbDuals() {
 	s.shifted, s.dualsExact, s.run.stalled = true, false, 0
 }
 
-// chooseLeaving finds the variable that misses its bounds most for its weight, or none.
-func (s *Solver) chooseLeaving() int32 {
-	best, bestScore, count := none, 0.0, 0
-	for w, word := range s.suspects {
-		for ; word != 0; word &= word - 1 {
-			v := lowest(w, word)
-			x, b := s.value[v], s.bounds[v]
-			miss := -min(x-b.Lo, b.Hi-x)
-			if miss <= s.tolerance[v]*s.run.leniency {
-				s.suspects.remove(v)
-			} else if miss*miss > bestScore*s.weight[v] {
-				best, bestScore = v, miss*miss/s.weight[v]
-			}
-			count++
-		}
-	}
-	s.spend(3 * count)
-	return best
-}
-
 // dualPivot takes the leaving variable to the bound that it misses.
 func (s *Solver) dualPivot(leaving int32) lp.Status {
 	target, state, sign := s.bounds[leaving].Lo, lp.AtLower, 1.0
@@ -208,72 +183,4 @@ func (s *Solver) exchange(leaving, entering int32, state lp.State, pivot, step f
 	s.dualsExact, s.valuesExact = false, false
 	s.run.iterations++
 	s.spend(100 + 2*len(s.row))
-}
-
-// updateWeights keeps the dual Devex weights (Forrest and Goldfarb 1992), which estimate the
-// squared norms of the tableau rows. Exact norms save few pivots here, and cost a fifth of each.
-func (s *Solver) updateWeights(leaving, entering int32, pivot float64) {
-	weight := s.weight
-	if weight[leaving] > maxWeight {
-		fill(weight, 1)
-	}
-	scale := weight[leaving] / (pivot * pivot)
-	for _, e := range s.column {
-		weight[e.index] = larger(weight[e.index], scale*e.value*e.value)
-	}
-	weight[entering] = max(scale, 1)
-}
-
-// blocked handles a variable that no pivot brings to its bound. The tableau row should then be a ray.
-func (s *Solver) blocked(leaving int32, sign, miss float64) lp.Status {
-	s.setRay(leaving, sign)
-	switch {
-	case s.rayRefutes():
-		return lp.Infeasible
-	case len(s.factor.updates) > 0 || !s.valuesExact:
-		s.renewDual(true)
-		return unfinished
-	case miss <= stuckFactor*s.tolerance[leaving]:
-		s.run.leniency = min(2*miss/s.tolerance[leaving], stuckFactor)
-		return unfinished
-	case !s.run.restarted && miss > hopelessMiss:
-		return lp.Failed // the basis is too ill-conditioned to show the way on
-	}
-	return lp.Infeasible
-}
-
-// provesCutoff tells whether the duals for the true costs give a bound above the cutoff.
-func (s *Solver) provesCutoff() bool {
-	r := &s.run
-	cutoff := r.limits.Cutoff + cutoffMargin*(1+math.Abs(r.limits.Cutoff))
-	if r.objective <= cutoff || r.iterations < r.nextCutoff {
-		return false
-	}
-	s.saved = append(s.saved[:0], s.dual...)
-	s.refineDuals()
-	if s.dualBound() > cutoff {
-		return true
-	}
-	copy(s.dual, s.saved)
-	s.dualsExact, r.nextCutoff = false, 2*r.iterations+4
-	return false
-}
-
-// dualBound is the least cost that the refined duals allow.
-func (s *Solver) dualBound() float64 {
-	var bound float64
-	for v, d := range s.dual {
-		if d == 0 {
-			continue
-		}
-		x := s.bounds[v].Lo
-		if d < 0 {
-			x = s.bounds[v].Hi
-		}
-		if math.IsInf(x, 0) && math.Abs(d) <= noiseShare*s.costScale() {
-			x = s.value[v]
-		}
-		bound += d * x
-	}
-	return bound
 }

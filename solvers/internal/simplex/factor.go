@@ -142,13 +142,13 @@ func (f *factor) findEta(k int32) {
 func (f *factor) solveUpperTransposed(drop float64) {
 	value, touched := f.vector.value, f.vector.touched
 	for w := range words(int(f.n)) {
-		mask := ^uint64(0)
-		for word := touched[w]; word != 0; word = touched[w] & mask {
+		var ahead uint64
+		for word := touched[w]; word != 0; word = touched[w] & ahead {
 			k := lowest(w, word)
 			if k >= f.n {
 				break
 			}
-			mask = ^uint64(1) << (k & 63)
+			ahead = ^uint64(1) << (k & 63)
 			v := value[k] * f.inverse[k]
 			if !(math.Abs(v) > drop) {
 				value[k] = 0

@@ -72,26 +72,6 @@ func (s *Solver) findImproving(round int) (found bool) {
 	return found && s.chooseEntering(dualLeniency(round)) != none
 }
 
-// chooseEntering finds the variable that improves most for its weight, or none.
-func (s *Solver) chooseEntering(leniency float64) int32 {
-	best, bestScore, count := none, 0.0, 0
-	for w, word := range s.improving {
-		for ; word != 0; word &= word - 1 {
-			v := lowest(w, word)
-			count++
-			if d := s.dual[v]; d != 0 && d*d <= bestScore*s.devex[v] {
-				continue
-			} else if s.improves(v, leniency) {
-				best, bestScore = v, d*d/s.devex[v]
-			} else {
-				s.improving.remove(v)
-			}
-		}
-	}
-	s.spend(3 * count)
-	return best
-}
-
 // primalSimplex pivots from feasible values until no variable improves.
 func (s *Solver) primalSimplex(round int) lp.Status {
 	s.shifted, s.run.stalled = false, 0
@@ -167,19 +147,6 @@ func (s *Solver) primalPivot(entering int32, round int) lp.Status {
 	s.updateDevex(leaving.index, entering, pivot)
 	s.exchange(leaving.index, entering, state, pivot, s.dual[entering]/pivot)
 	return unfinished
-}
-
-// updateDevex keeps the reference weights of Harris (1973), and notes whose duals change.
-func (s *Solver) updateDevex(leaving, entering int32, pivot float64) {
-	weight := min(s.devex[entering]/(pivot*pivot), 1e30)
-	for _, e := range s.row {
-		if w := weight * e.value * e.value; w > s.devex[e.index] {
-			s.devex[e.index] = w
-		}
-		s.improving.add(e.index)
-	}
-	s.devex[leaving], s.weight[entering] = max(weight, 1), 1
-	s.spend(2 * len(s.row))
 }
 
 // unblocked handles an edge without an end.

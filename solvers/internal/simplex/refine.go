@@ -59,18 +59,15 @@ func (s *Solver) follow(drop float64) {
 
 // expand turns the change of the columns in edge into the change of all basic variables in column.
 func (s *Solver) expand() {
-	sum, touched, count, operations := s.sum, s.touched[:cap(s.touched)], 0, 0
+	sum, touched, count, operations := s.sum, resized(s.touched, len(s.edge)+s.nonzeros+1), 0, 0
 	for _, e := range s.edge {
 		entries := s.columns[e.index]
-		if count+len(entries) >= len(touched) {
-			touched = resized(touched, 2*(count+len(entries)+1))
-		}
 		sum[e.index], touched[count] = e.value, e.index
 		count++
 		for _, a := range entries {
 			old := sum[a.index]
 			sum[a.index], touched[count] = old+e.value*a.value, a.index
-			count += oneIf(math.Float64bits(old) == 0)
+			count += oneIf(math.Float64bits(old) == 0) // listing a row twice does no harm
 		}
 		operations += visitCost + len(entries)
 	}

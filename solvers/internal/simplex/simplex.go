@@ -20,7 +20,7 @@ const (
 	pollInterval = 32
 
 	// An operation is about one multiplication and addition in a sparse loop.
-	operationsPerWork = 600
+	operationsPerWork = 500
 	visitCost         = 6 // of starting such a loop
 )
 

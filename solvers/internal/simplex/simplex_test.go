@@ -3,6 +3,7 @@ package simplex_test
 import (
 	"context"
 	"math"
+	"reflect"
 	"testing"
 
 	"github.com/sunder-solver/sunder/expr/interval"
@@ -168,5 +169,24 @@ func TestTinyCostOnWideColumn(t *testing.T) {
 	basis := lptest.SlackBasis(p)
 	if s := new(simplex.Solver).Solve(background, p, &basis, lptest.NoLimits); s.Status != lp.Optimal || s.X[1] != 1e12 {
 		t.Errorf("status %d at %v, want the optimum at the far bound", s.Status, s.X)
+	}
+}
+
+// Nothing can be proven in units this wild. But each solve has to end, and in the same way each time.
+func TestWildUnitsEndAlike(t *testing.T) {
+	for seed := range uint64(60) {
+		series := lptest.NewSeries(seed, 2+int(seed%25), 1+int(seed*7%40), seed%2 == 0)
+		distortion := lptest.NewDistortion(seed, len(series.Problem.Box), float64(6+seed*seed%150))
+		var first, second simplex.Solver
+		var basis lp.Basis
+		for step := range 25 {
+			p := distortion.Apply(&series.Problem)
+			lptest.CopyBasis(&basis, &series.Basis)
+			a, b := first.Solve(background, &p, &series.Basis, lptest.NoLimits), second.Solve(background, &p, &basis, lptest.NoLimits)
+			if !reflect.DeepEqual(a, b) || !reflect.DeepEqual(basis, series.Basis) {
+				t.Fatalf("seed %d, step %d: %v differs from %v", seed, step, a, b)
+			}
+			series.Change()
+		}
 	}
 }
