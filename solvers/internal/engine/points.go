@@ -2,6 +2,7 @@ package engine
 
 import (
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers"
 )
 
 // findPoints tries the LP's solution, and lets the heuristics whose turn it is start from it.
@@ -19,17 +20,17 @@ func (s *Solver) findPoints(n *node) {
 	}
 }
 
-// solveSubproblem searches a restriction of the presolved model for a while, offers what it finds, and gives the work spent.
-func (s *Solver) solveSubproblem(sub *expr.Model, work int64, source string) int64 {
+// solveSubproblem searches a restriction of the presolved model for a while, and offers what it finds.
+func (s *Solver) solveSubproblem(sub *expr.Model, work int64, source string) (spent int64, complete bool) {
 	compileWork := 3 * int64(sub.Len())
 	program, err := Compile(s.ctx, sub, Config{Light: true, Without: s.config.Without, FeasibilityTolerance: (s.config.FeasibilityTolerance - s.config.Slack) / 2})
 	if err != nil {
-		return compileWork
+		return compileWork, false
 	}
 	outcome, _ := program.NewSolver().Solve(s.ctx, Query{ // no debug solution, so no error
 		RelativeGap: max(s.query.RelativeGap, 1e-4), AbsoluteGap: s.query.AbsoluteGap, Seed: s.query.Seed,
 		Cutoff: s.cutoff, BoundTarget: infinity, ObjectiveTarget: -infinity, WorkLimit: work, Light: true,
 		Found: func(x []float64, _ float64) { s.offer(x, source) },
 	})
-	return compileWork + outcome.Work
+	return compileWork + outcome.Work, outcome.Status != solvers.Limit
 }

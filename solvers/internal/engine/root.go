@@ -107,6 +107,9 @@ func (s *Solver) findRootPoints(root *node) relax.Outcome {
 	if root.bound < s.cutoff {
 		s.primal.FromRelaxation(s.x)
 	}
+	if root.bound < s.cutoff && !s.query.Light && s.hasFractional(s.x) && Tune("rootdive", 1) > 0 {
+		s.primal.DiveFromRoot(s.x)
+	}
 	if root.bound < s.cutoff && !s.plan.Convex {
 		s.primal.Multistart(s.query.Light)
 	}

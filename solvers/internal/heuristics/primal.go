@@ -71,6 +71,8 @@ type Primal struct {
 	point      []float64
 	saved      relax.Snapshot
 
+	freeShare float64 // of the integers, in a neighbourhood
+
 	polishing, rounding, diving, multistart, neighbourhoods budget
 }
 
@@ -103,6 +105,7 @@ func (p *Primal) Start(ctx context.Context, task Task) {
 	p.polishing, p.rounding, p.diving, p.multistart, p.neighbourhoods = budget{}, budget{}, budget{}, budget{}, budget{}
 	p.source.Seed(uint64(task.Seed), 1)
 	clear(p.tried)
+	p.freeShare = 0.3
 	p.scratch.Extra = task.Rows
 	r := &p.request
 	r.DropObjective, r.Tolerance, r.Rows, r.Cost = task.DropObjective, p.Tolerance/10, r.Rows[:0], nil
@@ -146,6 +149,11 @@ func (p *Primal) FromStart(x []float64) {
 // FromRelaxation starts from the root's LP solution.
 func (p *Primal) FromRelaxation(x []float64) {
 	p.charge(&p.rounding, func() { p.roundAndSolve(x, "rounding") })
+}
+
+// DiveFromRoot dives while the LP is still small and fast, before the cuts.
+func (p *Primal) DiveFromRoot(x []float64) {
+	p.charge(&p.diving, func() { p.dive(x) })
 }
 
 // AtIntegralPoint follows an LP solution whose integers are whole, but which does not close its
