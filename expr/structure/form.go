@@ -92,6 +92,14 @@ func (f *Form) Lift(x []float64) []float64 {
 	return lifted
 }
 
+// Definition is the node of Model that variable j stands for: its terms if it is auxiliary, else itself.
+func (f *Form) Definition(j int) expr.ID {
+	if k := j - len(f.Cost) + len(f.definitions); k >= 0 {
+		return f.definitions[k]
+	}
+	return f.Model.Var(j)
+}
+
 // Point gives the original's point for a point of the form. Its objective value is no worse.
 func (f *Form) Point(x []float64) []float64 { return slices.Clone(x[:len(f.Cost)-len(f.definitions)]) }
 

@@ -7,12 +7,22 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/decompose"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
+var (
+	blockCuts = solvers.Param{Name: "bnb.blockcuts", Default: "0", Max: 1, Whole: true,
+		Help: "1 starts with column generation, and takes the blocks' valid inequalities as root cuts"}
+	dior2 = solvers.Param{Name: "bnb.dior2", Default: "0", Max: 1, Whole: true,
+		Help: "1 starts with the heuristic dior2, for a first point"}
+)
+
 func init() {
-	solvers.Register(solvers.Method{Name: "bnb", Summary: "spatial branch-and-bound, for any model", Params: engine.Params(), Solver: method{}})
+	solvers.Register(solvers.Method{
+		Name: "bnb", Summary: "spatial branch-and-bound, for any model", Params: append(engine.Params(), blockCuts, dior2), Solver: method{},
+	})
 }
 
 type method struct{}
@@ -20,7 +30,7 @@ type method struct{}
 func (method) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
 	monitor, ctx, cancel := tree.Start(ctx, model, options)
 	defer cancel()
-	return engine.Run(ctx, model, options, monitor)
+	return decompose.Assistance{Cuts: blockCuts.On(options), Heuristic: dior2.On(options)}.Run(ctx, model, options, monitor)
 }
 
 // Analysis is what presolve finds out about a model.

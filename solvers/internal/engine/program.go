@@ -109,6 +109,9 @@ func (p *Program) Infeasible() bool { return p.problem == nil }
 // Convex reports whether the model without its integrality is proved convex.
 func (p *Program) Convex() bool { return p.Infeasible() || p.plan.Convex }
 
+// Box, for a reusable program that is not infeasible, holds every feasible point. The caller may change it.
+func (p *Program) Box() []interval.Interval { return slices.Clone(p.box[:len(p.original.Variables)]) }
+
 // Size counts the variables, the integers among them and the constraints that presolve has left.
 func (p *Program) Size() (variables, integers, constraints int) {
 	if p.Infeasible() {

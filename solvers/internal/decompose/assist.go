@@ -1,0 +1,94 @@
+package decompose
+
+import (
+	"context"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/structure"
+	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/tree"
+)
+
+// Assistance ends after this much work, or a third of the time limit.
+const assistanceWork = 2_000_000
+
+// Assistance says what branch-and-bound takes from the blocks before it starts.
+type Assistance struct {
+	// Cuts are the sub-problems' valid inequalities, and Heuristic is DIOR2.
+	Cuts, Heuristic bool
+}
+
+// Run is [engine.Run] after column generation or DIOR2, whose point and bound the monitor keeps.
+func (a Assistance) Run(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) (solvers.Result, error) {
+	if !a.Cuts && !a.Heuristic {
+		return engine.Run(ctx, model, options, monitor)
+	}
+	d := a.decompose(ctx, model, options, monitor)
+	switch {
+	case d == nil:
+		return engine.Run(ctx, model, options, monitor)
+	case d.lost != nil:
+		return solvers.Result{}, d.lost
+	case d.bound < infinity && monitor.Closed():
+		return d.result(), nil
+	}
+	if d.bound < infinity {
+		strengthened := model
+		if a.Cuts {
+			strengthened = d.withCuts()
+		}
+		cuts := len(strengthened.Constraints) - len(model.Constraints)
+		monitor.Logf("%d blocks gave %d cuts", len(d.form.Blocks), cuts)
+		result, err := engine.Run(ctx, strengthened, options, monitor)
+		if err != nil {
+			return result, err
+		}
+		if result.Stats["block_cuts"] = cuts; result.Status != solvers.Infeasible || cuts == 0 {
+			return result, nil
+		}
+	}
+	// The blocks' proofs leave no room for the tolerance.
+	monitor.Retract()
+	return engine.Run(ctx, model, options, monitor)
+}
+
+// decompose gives nil for a model of one block.
+func (a Assistance) decompose(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) *Decomposition {
+	settings := DefaultSettings()
+	form := structure.Separate(model, settings.Grain)
+	if len(form.Blocks) == 1 {
+		return nil
+	}
+	if options.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, options.TimeLimit/3)
+		defer cancel()
+	}
+	algorithm := func(d *Decomposition) { d.initDIOR() }
+	if a.Heuristic {
+		algorithm = DIOR2
+	}
+	return job{ctx, model, options, settings, monitor, assistanceWork}.run(form, algorithm)
+}
+
+// withCuts is the model with the root cells' cuts as further constraints. In them, the form's
+// auxiliary variables give way to the terms that they stand for, so the variables stay the model's.
+func (d *Decomposition) withCuts() *expr.Model {
+	m := d.model.Clone()
+	definitions := make([]expr.ID, len(d.box))
+	for j := range definitions {
+		definitions[j] = d.form.Definition(j)
+	}
+	definitions = m.Import(&d.form.Model.Graph, definitions, m.Var)
+	for _, b := range d.blocks {
+		for _, cut := range b.root.cuts {
+			terms := make([]expr.Term, len(cut.Index))
+			for k, j := range cut.Index {
+				terms[k] = expr.Term{Coef: cut.Coef[k], Node: definitions[b.variables[j]]}
+			}
+			m.Constrain("block cut", cut.Lower, m.Linear(0, terms...), cut.Upper)
+		}
+	}
+	return m
+}

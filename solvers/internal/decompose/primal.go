@@ -1,0 +1,150 @@
+package decompose
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/local"
+)
+
+const roundingWork = 200_000
+
+// primal turns the master problems' solutions into feasible points.
+type primal struct {
+	local *local.Solver
+	// rounder finds the nearest integer point of the linear rows.
+	rounder *engine.Solver
+	work    int64
+}
+
+func (d *Decomposition) tryStart() {
+	d.primal.local = local.New(d.model)
+	if start, given := engine.StartPoint(d.model); given {
+		d.offer(start, "start")
+		d.localSolve(start, "start")
+	}
+}
+
+// recoverPoint is the end of Algorithm 6: it projects each block's resources on the block, and solves locally from there.
+func (d *Decomposition) recoverPoint(s *innerSolution) {
+	const costWeight = 0.01 // a point is of no use unless it keeps the linking rows
+	y := slices.Clone(s.x)
+	d.inParallel(func(k int, b *block) {
+		if len(s.support[k]) > 1 {
+			if projection, _ := b.project(d.ctx, s.cells[k], gather(s.x, b.variables), costWeight); projection != nil {
+				b.place(projection, y)
+			}
+		}
+	})
+	d.solveFrom(y, "projection")
+	if !slices.Equal(y, s.x) && !d.monitor.Closed() {
+		d.solveFrom(s.x, "inner solution")
+	}
+}
+
+// solveFrom looks for a feasible point near a point of the form, whose integers need not be whole.
+func (d *Decomposition) solveFrom(y []float64, source string) {
+	if d.localSolve(d.form.Point(y), source) || !hasIntegers(d.model) {
+		return
+	}
+	if rounded := d.roundOnLinearRows(y); rounded != nil {
+		d.localSolve(d.form.Point(rounded), source)
+	}
+}
+
+// localSolve rounds and fixes the discrete choices of a point of the model, and optimises the rest.
+// It reports whether it ends at a feasible point.
+func (d *Decomposition) localSolve(start []float64, source string) bool {
+	box := make([]interval.Interval, len(start))
+	for j, v := range d.model.Variables {
+		box[j] = interval.Interval{Lo: v.Lower, Hi: v.Upper}
+	}
+	request := requestNear(d.model, box, start, d.options.FeasibilityTolerance)
+	feasible := d.offer(request.Start, source)
+	result := d.primal.local.Solve(d.ctx, request)
+	d.primal.work += result.Work
+	return result.Violation <= 2*d.options.FeasibilityTolerance && d.offer(result.X, source) || feasible
+}
+
+// offer passes a point of the model to the monitor, and makes columns of a new incumbent. It reports whether the point is feasible.
+func (d *Decomposition) offer(x []float64, source string) bool {
+	if d.monitor.Offer(x, source) {
+		lifted := d.form.Lift(x)
+		for _, b := range d.blocks {
+			b.offerColumn(gather(lifted, b.variables))
+		}
+		return true
+	}
+	_, feasible := expr.NewChecker(d.model).Feasible(x, d.options.FeasibilityTolerance)
+	return feasible
+}
+
+// requestNear is a local solve from a point, which keeps the point's discrete choices:
+// its integers, and which semicontinuous variables and members of ordered sets are zero.
+func requestNear(m *expr.Model, box []interval.Interval, x []float64, tolerance float64) local.Request {
+	n := len(m.Variables)
+	r := local.Request{Lower: make([]float64, n), Upper: make([]float64, n), Start: make([]float64, n), Tolerance: tolerance / 10}
+	fix := func(j int, value float64) { r.Lower[j], r.Upper[j], r.Start[j] = value, value, value }
+	for j, v := range m.Variables {
+		r.Lower[j], r.Upper[j] = max(box[j].Lo, v.Lower), min(box[j].Hi, v.Upper)
+		r.Start[j] = min(max(x[j], r.Lower[j]), r.Upper[j])
+		switch {
+		case v.Semi && (math.Abs(x[j]) < math.Abs(x[j]-r.Start[j]) || r.Lower[j] > r.Upper[j]):
+			fix(j, 0)
+		case v.Integer:
+			fix(j, min(max(math.Round(x[j]), math.Ceil(r.Lower[j])), math.Floor(r.Upper[j])))
+		}
+	}
+	for _, set := range m.Sets {
+		for _, j := range set.Variables {
+			if math.Abs(x[j]) <= tolerance && box[j].Contains(0) {
+				fix(j, 0)
+			}
+		}
+	}
+	return r
+}
+
+// linearModel is the form without its nonlinear constraints.
+func (d *Decomposition) linearModel() *expr.Model {
+	m := new(expr.Model)
+	for j, v := range d.form.Model.Variables {
+		m.AddVariable(expr.Variable{Lower: d.box[j].Lo, Upper: d.box[j].Hi, Integer: v.Integer})
+	}
+	for _, row := range d.linear {
+		constrain(m, row)
+	}
+	cost := atLeast(d.form.Cost, 0)
+	m.Minimize(m.Add(m.Const(d.form.Offset), linearNode(m, &cost)))
+	return m
+}
+
+// roundOnLinearRows finds a point of the linear rows and the root's cuts whose integers are near those of y, or nil.
+func (d *Decomposition) roundOnLinearRows(y []float64) []float64 {
+	if d.primal.rounder == nil {
+		d.primal.rounder = compile(d.ctx, d.linearModel(), d.options, true).NewSolver()
+	}
+	q := engine.NewQuery(d.options)
+	q.Cost, q.DropObjective, q.Rows = make([]float64, len(y)), true, d.outerRows(d.everything().cells)
+	q.RelativeGap, q.WorkLimit, q.Light = 0.05, roundingWork, true
+	for j, v := range d.form.Model.Variables {
+		if box := d.box[j]; v.Integer && box.IsBounded() && !box.IsPoint() {
+			q.Cost[j] = (box.Mid() - y[j]) / box.Width() // for a binary, the slope of the distance
+		}
+	}
+	outcome, _ := d.primal.rounder.Solve(d.ctx, q) // no debug solution, so no error
+	d.primal.work += outcome.Work
+	if outcome.X == nil {
+		return nil
+	}
+	rounded := slices.Clone(y)
+	for j, v := range d.form.Model.Variables {
+		if v.Integer {
+			rounded[j] = outcome.X[j]
+		}
+	}
+	return rounded
+}
