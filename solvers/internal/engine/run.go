@@ -39,7 +39,7 @@ func RunWith(ctx context.Context, model *expr.Model, options solvers.Options, mo
 	}
 	switch {
 	case outcome.Status == solvers.Unbounded:
-		result.Status, result.Stop = solvers.Unbounded, ""
+		result.Status, result.Stop, result.Bound = solvers.Unbounded, "", -model.Sense()*infinity
 	case outcome.Bound == -infinity:
 		result.Message = AdviseBounds(model, program.Unbounded())
 	}
