@@ -3,6 +3,8 @@ package structure
 import (
 	"cmp"
 	"slices"
+
+	"github.com/sunder-solver/sunder/internal/disjoint"
 )
 
 const (
@@ -75,7 +77,7 @@ func (c cut) plausible() bool {
 // shrink removes the ranked variables and returns the best cut met while putting them back:
 // from the last to the first, or always the one that occurs in the fewest components.
 func (h *hypergraph) shrink(ranking []int, byReach bool) (best cut) {
-	rest := remainder{hypergraph: h, sets: newSets(len(h.adjacent)), size: make([]int, len(h.adjacent))}
+	rest := remainder{hypergraph: h, sets: disjoint.New(len(h.adjacent)), size: make([]int, len(h.adjacent))}
 	rest.near, rest.all = newTally(len(h.adjacent)), newTally(len(h.adjacent))
 	removed := h.mark(ranking)
 	for j := range h.variables {
@@ -103,7 +105,7 @@ func (h *hypergraph) shrink(ranking []int, byReach bool) (best cut) {
 // remainder holds the components of a hypergraph without some variables.
 type remainder struct {
 	*hypergraph
-	sets disjointSets
+	sets disjoint.Sets
 	// size counts the variables of a component, at its root.
 	size      []int
 	near, all *tally
@@ -112,9 +114,9 @@ type remainder struct {
 func (r *remainder) restore(j int) {
 	r.size[j] = 1
 	for _, edge := range r.adjacent[j] {
-		if a, b := r.sets.find(j), r.sets.find(edge); a != b {
-			r.sets.join(a, b)
-			r.size[r.sets.find(a)] = r.size[a] + r.size[b]
+		if a, b := r.sets.Find(j), r.sets.Find(edge); a != b {
+			r.sets.Join(a, b)
+			r.size[r.sets.Find(a)] = r.size[a] + r.size[b]
 		}
 	}
 }
@@ -123,7 +125,7 @@ func (r *remainder) describe(out []int) cut {
 	c := cut{variables: slices.Clone(out), reach: make([]int, len(out))}
 	for k, j := range out {
 		for _, edge := range r.adjacent[j] {
-			if root := r.sets.find(edge); r.size[root] > 0 {
+			if root := r.sets.Find(edge); r.size[root] > 0 {
 				r.near.add(root, 1)
 				r.all.add(root, 1)
 			}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/disjoint"
 )
 
 // Grain says how large the blocks of a [Form] are.
@@ -28,7 +29,7 @@ type partition struct {
 // partitioner grows blocks from the groups of variables that cannot be separated.
 type partitioner struct {
 	*flatModel
-	sets disjointSets
+	sets disjoint.Sets
 	// placed marks the variables that have a block. The others share the linear block.
 	placed   []bool
 	supports [][]int
@@ -81,7 +82,7 @@ func (p *partitioner) coarsen() partition {
 }
 
 func (p *partitioner) place(group []int) {
-	p.sets.join(group...)
+	p.sets.Join(group...)
 	for _, j := range group {
 		p.placed[j] = true
 	}
@@ -124,10 +125,10 @@ func (p *partitioner) meetsOneBlock(variables []int) bool {
 		if !p.placed[j] {
 			continue
 		}
-		if block != none && block != p.sets.find(j) {
+		if block != none && block != p.sets.Find(j) {
 			return false
 		}
-		block = p.sets.find(j)
+		block = p.sets.Find(j)
 	}
 	return block != none
 }
@@ -135,7 +136,7 @@ func (p *partitioner) meetsOneBlock(variables []int) bool {
 // mergeCommunities finds communities in the graph of blocks and rows, and makes local the rows
 // that lie within one. Blocks that no such row joins stay apart: merging them would gain nothing.
 func (p *partitioner) mergeCommunities() {
-	node, count := p.sets.number(func(int) bool { return true })
+	node, count := p.sets.Number(func(int) bool { return true })
 	g := make(weightedGraph, count, count+len(p.supports))
 	for _, support := range p.supports {
 		if ends := images(support, node); len(ends) > 1 {
@@ -148,21 +149,21 @@ func (p *partitioner) mergeCommunities() {
 	community := louvain(g)
 	for _, support := range p.supports {
 		if len(images(images(support, node), community)) == 1 {
-			p.sets.join(support...)
+			p.sets.Join(support...)
 		}
 	}
 	anchored := make([]bool, len(p.placed))
 	for j, placed := range p.placed {
-		anchored[p.sets.find(j)] = anchored[p.sets.find(j)] || placed
+		anchored[p.sets.Find(j)] = anchored[p.sets.Find(j)] || placed
 	}
 	for j := range p.placed {
-		p.placed[j] = anchored[p.sets.find(j)]
+		p.placed[j] = anchored[p.sets.Find(j)]
 	}
 }
 
 // blocks numbers the blocks, with the linear one last. There is always at least one.
 func (p *partitioner) blocks() partition {
-	block, count := p.sets.number(func(j int) bool { return p.placed[j] })
+	block, count := p.sets.Number(func(j int) bool { return p.placed[j] })
 	total := max(count, 1)
 	for j := range block {
 		if block[j] == none {

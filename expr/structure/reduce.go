@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/disjoint"
 )
 
 // reduction rewrites a copy of a model until the sum over its scenarios is in the objective.
@@ -154,20 +155,20 @@ type view struct {
 }
 
 func (r *reduction) view(mayMerge func(a, b int) bool) *view {
-	v, copies := &view{reduction: r}, newSets(len(r.Variables))
+	v, copies := &view{reduction: r}, disjoint.New(len(r.Variables))
 	for i := range r.rows {
 		if r.dropped[i] {
 			continue
 		}
 		if a, b, ok := r.copyRow(i); ok && mayMerge(a, b) {
-			copies.join(a, b)
+			copies.Join(a, b)
 			v.merged = true
 		} else {
 			v.kept = append(v.kept, i)
 		}
 	}
 	for j := range copies {
-		v.original = append(v.original, copies.find(j))
+		v.original = append(v.original, copies.Find(j))
 	}
 	v.edges = r.logicalGroups()
 	for _, i := range v.kept {

@@ -1,9 +1,13 @@
 package structure
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/sunder-solver/sunder/internal/disjoint"
+)
 
 // none stands for a missing index.
-const none = -1
+const none = disjoint.None
 
 func unset(n int) []int { return slices.Repeat([]int{none}, n) }
 
@@ -13,43 +17,6 @@ func identity(n int) []int {
 		indices[k] = k
 	}
 	return indices
-}
-
-// disjointSets is a union-find structure in which the smallest member names a set.
-type disjointSets []int
-
-func newSets(n int) disjointSets { return identity(n) }
-
-func (s disjointSets) find(a int) int {
-	for s[a] != a {
-		s[a] = s[s[a]]
-		a = s[a]
-	}
-	return a
-}
-
-func (s disjointSets) join(members ...int) {
-	for k := 1; k < len(members); k++ {
-		a, b := s.find(members[0]), s.find(members[k])
-		s[max(a, b)] = min(a, b)
-	}
-}
-
-// number numbers the sets of the included items by their first such item; other items get none.
-func (s disjointSets) number(included func(int) bool) (part []int, count int) {
-	part, numberOf := unset(len(s)), unset(len(s))
-	for item := range s {
-		if !included(item) {
-			continue
-		}
-		root := s.find(item)
-		if numberOf[root] == none {
-			numberOf[root] = count
-			count++
-		}
-		part[item] = numberOf[root]
-	}
-	return part, count
 }
 
 // members lists the items of each part in ascending order.

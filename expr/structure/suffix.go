@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/disjoint"
 )
 
 const (
@@ -42,13 +43,13 @@ func (f *flatModel) statedBlocks() []statedBlock {
 }
 
 // clash finds two stated blocks that have ended up in one set.
-func clash(blocks []statedBlock, sets disjointSets) (a, b statedBlock, found bool) {
+func clash(blocks []statedBlock, sets disjoint.Sets) (a, b statedBlock, found bool) {
 	owner := map[int]statedBlock{}
 	for _, block := range blocks {
 		if len(block.variables) == 0 {
 			continue
 		}
-		root := sets.find(block.variables[0])
+		root := sets.Find(block.variables[0])
 		if other, taken := owner[root]; taken {
 			return other, block, true
 		}

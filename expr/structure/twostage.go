@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/disjoint"
 )
 
 // ErrNoScenarios is the error of [Scenarios] for a model without two-stage structure.
@@ -131,7 +132,7 @@ func (v *view) followSuffixes(first []bool) (*TwoStage, error) {
 	for k := range blocks {
 		own := slices.DeleteFunc(blocks[k].variables, func(j int) bool { return first[j] || v.eliminated[j] })
 		blocks[k].variables = own
-		sets.join(own...)
+		sets.Join(own...)
 		for _, j := range own {
 			used[j] = true
 		}
@@ -147,19 +148,19 @@ func (v *view) followSuffixes(first []bool) (*TwoStage, error) {
 }
 
 // components joins the later variables that meet in a constraint or a term of the objective.
-func (v *view) components(first []bool) disjointSets {
-	sets := newSets(len(first))
+func (v *view) components(first []bool) disjoint.Sets {
+	sets := disjoint.New(len(first))
 	for _, edge := range v.edges {
-		sets.join(slices.DeleteFunc(slices.Clone(edge), func(j int) bool { return first[j] })...)
+		sets.Join(slices.DeleteFunc(slices.Clone(edge), func(j int) bool { return first[j] })...)
 	}
 	return sets
 }
 
 // numberScenarios gives each later variable its scenario. One that is not used makes no scenario
 // of its own, and goes to the last.
-func (v *view) numberScenarios(first []bool, sets disjointSets, used []bool) (scenario []int, count int) {
+func (v *view) numberScenarios(first []bool, sets disjoint.Sets, used []bool) (scenario []int, count int) {
 	later := func(j int) bool { return !first[j] && !v.eliminated[j] && v.original[j] == j }
-	scenario, count = sets.number(func(j int) bool { return later(j) && used[j] })
+	scenario, count = sets.Number(func(j int) bool { return later(j) && used[j] })
 	for j := range scenario {
 		if later(j) && !used[j] {
 			scenario[j] = count - 1
@@ -168,7 +169,7 @@ func (v *view) numberScenarios(first []bool, sets disjointSets, used []bool) (sc
 	return scenario, count
 }
 
-func (v *view) assemble(first []bool, sets disjointSets, used []bool) *TwoStage {
+func (v *view) assemble(first []bool, sets disjoint.Sets, used []bool) *TwoStage {
 	scenario, count := v.numberScenarios(first, sets, used)
 	shared, parts := v.assign(scenario, count)
 	t := &TwoStage{restorer: restorer{v.Model, v.original, v.definitions}}

@@ -23,7 +23,7 @@ func (s *Solver) findPoints(n *node) {
 // solveSubproblem searches a restriction of the presolved model for a while, and offers what it finds.
 func (s *Solver) solveSubproblem(sub *expr.Model, work int64, source string) (spent int64, complete bool) {
 	compileWork := 3 * int64(sub.Len())
-	program, err := Compile(s.ctx, sub, Config{Light: true, Without: s.config.Without, FeasibilityTolerance: (s.config.FeasibilityTolerance - s.config.Slack) / 2})
+	program, err := Compile(s.ctx, sub, Config{Light: true, Without: s.config.Without, FeasibilityTolerance: s.subTolerance()})
 	if err != nil {
 		return compileWork, false
 	}
@@ -34,3 +34,6 @@ func (s *Solver) solveSubproblem(sub *expr.Model, work int64, source string) (sp
 	})
 	return compileWork + outcome.Work, outcome.Status != solvers.Limit
 }
+
+// subTolerance is the tolerance within which a point of the presolved model should pass the original.
+func (s *Solver) subTolerance() float64 { return (s.config.FeasibilityTolerance - s.config.Slack) / 2 }

@@ -76,7 +76,7 @@ func Compile(ctx context.Context, model *expr.Model, config Config) (*Program, e
 	}
 	p, err := prepare(ctx, model, config, reduction)
 	if err == nil && config.mayRestart() && !p.Infeasible() && p.removableShare(p.box) > minRemovableShare/10 {
-		return p.narrow(ctx, p.box, reduction.DebugSolution)
+		return p.narrow(ctx, p.restricted(p.box), reduction.DebugSolution)
 	}
 	return p, err
 }

@@ -12,27 +12,35 @@ const (
 	// With this share of the integers settled at the root, presolve and cuts get more out of a fresh start.
 	minRemovableShare = 0.2
 	maxRestarts       = 4
+	// A search shorter than this is not worth starting again.
+	minRestartWork = 20_000
 )
 
 func (c Config) mayRestart() bool { return !c.Reusable && c.uses(Restarts) && c.uses(Reductions) }
 
-func (s *Solver) restartIsDue() bool {
-	const minWork = 20_000
-	if !s.config.mayRestart() || s.inTeam || s.query.Light || s.query.Visitor != nil || s.restarts == maxRestarts || s.bound == -infinity {
-		return false
-	}
-	young := s.work() > minWork && s.work() < 3*s.rootWork+10*minWork
-	return young && s.nodes%16 == 1 && s.removableShare(s.rootBox) > minRemovableShare
+func (s *Solver) mayRestart() bool {
+	return s.config.mayRestart() && !s.inTeam && !s.query.Light && s.query.Visitor == nil
 }
 
-// restart compiles what is left of the root's box, and begins the search again with the same incumbent and bound.
+func (s *Solver) restartIsDue() bool {
+	young := s.work() > minRestartWork && s.work() < 3*s.rootWork+10*minRestartWork
+	return young && s.mayRestart() && s.restarts < maxRestarts && s.bound > -infinity &&
+		s.nodes%16 == 1 && s.removableShare(s.rootBox) > minRemovableShare
+}
+
+// restart compiles what is left of the root's box, and begins the search again.
 func (s *Solver) restart() *node {
-	before, work, iterations := s.search, s.work(), s.relaxation.Stats.Iterations-s.iterationsBefore
 	var debugSolution []float64
 	if s.domain.Reset(s.rootBox); s.watching() {
 		debugSolution = s.reduction.DebugSolution
 	}
-	program, err := s.narrow(s.ctx, s.rootBox, debugSolution)
+	return s.restartOn(s.restricted(s.rootBox), debugSolution)
+}
+
+// restartOn begins the search again on a restriction of the presolved model, with the same incumbent and bound.
+func (s *Solver) restartOn(m *expr.Model, debugSolution []float64) *node {
+	before, work, iterations := s.search, s.work(), s.relaxation.Stats.Iterations-s.iterationsBefore
+	program, err := s.narrow(s.ctx, m, debugSolution)
 	if s.closeAll(); err != nil || program.Infeasible() {
 		s.lost = err
 		return nil
@@ -49,8 +57,8 @@ func (s *Solver) restart() *node {
 	return s.solveRoot()
 }
 
-// narrow compiles the part of the program within box anew, with the equations that probing has found.
-func (p *Program) narrow(ctx context.Context, box []interval.Interval, debugSolution []float64) (*Program, error) {
+// restricted is the presolved model within box, with the equations that probing has found.
+func (p *Program) restricted(box []interval.Interval) *expr.Model {
 	m := p.reduction.Model.Clone()
 	for j := range m.Variables {
 		m.Variables[j].Lower, m.Variables[j].Upper = box[j].Lo, box[j].Hi
@@ -61,6 +69,11 @@ func (p *Program) narrow(ctx context.Context, box []interval.Interval, debugSolu
 			m.Constrain("", off, m.Linear(0, expr.Term{Coef: 1, Node: follower}, expr.Term{Coef: off - on, Node: binary}), off)
 		}
 	}
+	return m
+}
+
+// narrow compiles a restriction of the presolved model.
+func (p *Program) narrow(ctx context.Context, m *expr.Model, debugSolution []float64) (*Program, error) {
 	reduction, err := p.reduction.Narrow(ctx, m, debugSolution)
 	if err != nil {
 		return nil, err

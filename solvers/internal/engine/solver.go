@@ -46,9 +46,9 @@ type search struct {
 	incumbent
 	cutting cutting
 	// worker is the Solver's place in the frontier, and seen what that has last told it.
-	worker int
-	seen   view
-	inTeam bool
+	worker             int
+	seen               view
+	inTeam, triedApart bool
 	// rootProof lets each better incumbent tighten the root's box.
 	rootProof  relax.Certificate
 	rootCutoff float64 // the cutoff that rootBox reflects
@@ -106,6 +106,8 @@ func (s *Solver) explore(next *node) {
 	defer s.open.finish()
 	for s.advance(next) {
 		switch {
+		case s.apartIsDue():
+			next = s.solveApart(next)
 		case s.restartIsDue():
 			next = s.restart()
 		case s.teamIsDue():

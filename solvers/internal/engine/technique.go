@@ -11,6 +11,7 @@ const (
 	Symmetry
 	Probing
 	Restarts
+	Components
 	IntegerCuts
 	RLT
 	OBBT
@@ -26,6 +27,7 @@ var switches = []struct {
 	{Symmetry, "symmetry", "find symmetries, and order the variables that can swap"},
 	{Probing, "probing", "try both values of each binary before the search"},
 	{Restarts, "restarts", "presolve again when the root has settled many integers"},
+	{Components, "components", "solve independent parts of the model apart"},
 	{IntegerCuts, "cuts", "add cutting planes from integrality"},
 	{RLT, "rlt", "add products of linear constraints and bounds"},
 	{OBBT, "obbt", "tighten bounds by solving LPs"},
