@@ -114,6 +114,7 @@ func drawShape(t *rapid.T, shared int) func() recourse {
 	for range rapid.IntRange(0, 2).Draw(t, "rows") {
 		rows = append(rows, drawFormula(t, shared+len(own), 3))
 	}
+	width := rapid.SampledFrom([]float64{infinity, infinity, 2, 0}).Draw(t, "width of the rows")
 	return func() recourse {
 		shift, side := tenths(t, -10, 10), tenths(t, -5, 20)+0.0137 // so that no constraint just touches
 		return func(m *expr.Model) expr.ID {
@@ -125,20 +126,20 @@ func drawShape(t *rapid.T, shared int) func() recourse {
 				variables = append(variables, m.AddVariable(v))
 			}
 			for _, row := range rows {
-				m.Constrain("", -infinity, row(m, variables, shift), side)
+				m.Constrain("", side-width, row(m, variables, shift), side)
 			}
 			return cost(m, variables, shift)
 		}
 	}
 }
 
-// drawModel gives two to four scenarios, of one shape or of several.
+// drawModel gives a few scenarios of one shape or of several, and now and then enough to share a program.
 func drawModel(t *rapid.T) (*expr.Model, *structure.TwoStage) {
 	first := drawVariables(t, 2)
 	rule, side := drawFormula(t, len(first), 2), tenths(t, 0, 60)+0.0137
 	var recourses []recourse
 	next, alike := drawShape(t, len(first)), rapid.Bool().Draw(t, "alike")
-	for range rapid.IntRange(2, 4).Draw(t, "scenarios") {
+	for range rapid.SampledFrom([]int{2, 3, 4, minShared}).Draw(t, "scenarios") {
 		if recourses = append(recourses, next()); !alike {
 			next = drawShape(t, len(first))
 		}

@@ -70,10 +70,10 @@ func TestAgreesWithBnb(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
 		whole, stages := drawModel(t)
 		options := testOptions()
-		options.AbsoluteGap = 1e-4
+		options.AbsoluteGap, options.NodeLimit = 1e-4, 300
 		want, err := bnb.Solver.Solve(context.Background(), whole, options)
-		if err != nil || want.Status == solvers.Limit {
-			t.Fatalf("bnb: %s, %v", want.Status, err)
+		if err != nil {
+			t.Fatal(err)
 		}
 		for i, params := range settings {
 			options := testOptions(params...)
@@ -84,7 +84,8 @@ func TestAgreesWithBnb(t *testing.T) {
 			}
 			got, err := method{stages}.Solve(context.Background(), whole, options)
 			statuses[got.Status]++
-			if err != nil || got.Status != want.Status && (!firstOrder || got.Stop != solvers.NodeLimit) || got.Stats["scenarios"] == nil ||
+			stopped := want.Stop == solvers.NodeLimit && got.Status != solvers.Limit || firstOrder && got.Stop == solvers.NodeLimit
+			if err != nil || got.Status != want.Status && !stopped || got.Stats["scenarios"] == nil ||
 				got.Bound > want.Objective+1e-4 || got.Objective < want.Bound-1e-4 {
 				t.Fatalf("%v: got %s in [%g, %g], %v, %v; bnb says %s in [%g, %g]",
 					params, got.Status, got.Bound, got.Objective, got.Stats, err, want.Status, want.Bound, want.Objective)

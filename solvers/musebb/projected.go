@@ -78,7 +78,7 @@ func (p *projectedSearch) processNode(n *projectedNode) bool {
 			p.step("aligning the multipliers", p.alignMultipliers) &&
 			p.step("a bundle step", p.bundleSteps) &&
 			p.step("refining the partitions", p.refinePartitions)
-		if !p.pays(before) {
+		if !p.pays(before) && !p.isCoarse() {
 			break
 		}
 	}
@@ -106,6 +106,18 @@ func (p *projectedSearch) pays(before float64) bool {
 		share /= 10
 	}
 	return p.bound-before > share*p.gap(before)
+}
+
+// isCoarse reports whether so many scenarios need finer partitions that a split of the first stage
+// would only double that work.
+func (p *projectedSearch) isCoarse() bool {
+	coarse := 0
+	for k := range p.states {
+		if p.states[k].coarse {
+			coarse++
+		}
+	}
+	return 4*coarse > len(p.states)
 }
 
 // updateBound sums the scenarios' closed-form bounds, drops the dominated cells, and narrows the

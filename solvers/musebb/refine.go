@@ -17,7 +17,9 @@ type scenarioState struct {
 	// samples bound the relaxed subproblem from above, for any multiplier, as the cells do from below.
 	samples []sample
 	// solved lists the regions relaxed under the present multiplier.
-	solved  []*region
+	solved []*region
+	// coarse says that the lowest cell is worth splitting.
+	coarse  bool
 	hull    box
 	scratch []float64
 }
@@ -82,9 +84,10 @@ func (p *projectedSearch) boundScenario(worker, k, splits int) bool {
 			p.relaxCell(worker, k, c, upper)
 			continue
 		}
-		if splits--; splits < 0 || best == nil || !p.worthSplitting(best) {
+		if sc.coarse = best != nil && p.worthSplitting(best); !sc.coarse || splits == 0 {
 			break
 		}
+		splits--
 		sc.split(best.region, best.advice)
 	}
 	return true
