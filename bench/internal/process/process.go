@@ -18,6 +18,8 @@ type Limits struct {
 // Outcome is how a command ended.
 type Outcome struct {
 	Elapsed time.Duration
+	// CPU is the user and system time of the command, and of the children that it has waited for.
+	CPU time.Duration
 	// MemoryMB is the largest sum of resident sizes that was seen.
 	MemoryMB int64
 	// Failure is nil if the command exited with status 0 within its limits.
@@ -42,7 +44,7 @@ func Run(ctx context.Context, cmd *exec.Cmd, limits Limits) (Outcome, error) {
 	ended := make(chan Outcome, 1)
 	go func() {
 		err := cmd.Wait()
-		ended <- Outcome{Elapsed: time.Since(start), Failure: err}
+		ended <- Outcome{Elapsed: time.Since(start), CPU: cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(), Failure: err}
 	}()
 	family := newFamily(group, cmd.Process.Pid)
 	defer family.kill()
@@ -66,7 +68,9 @@ func Run(ctx context.Context, cmd *exec.Cmd, limits Limits) (Outcome, error) {
 		}
 	}
 	_ = cmd.Process.Kill() // it may have ended by now
-	return Outcome{(<-ended).Elapsed, peak, cause}, ctx.Err()
+	outcome := <-ended
+	outcome.MemoryMB, outcome.Failure = peak, cause
+	return outcome, ctx.Err()
 }
 
 // guardedGroup starts a process group whose leader kills it when a pipe from this process closes.

@@ -47,6 +47,8 @@ type Record struct {
 	Claim
 	Nodes      *int64      `json:"nodes"`
 	Incumbents []Incumbent `json:"incumbents,omitempty"`
+	// CPUSeconds is the processor time of the whole process, which other load changes less than Seconds.
+	CPUSeconds float64 `json:"cpu_seconds,omitempty"`
 	// MemoryMB is the largest resident size seen, which a short run may not have.
 	MemoryMB  int64               `json:"memory_mb,omitempty"`
 	Reference *minlplib.Reference `json:"reference,omitempty"`

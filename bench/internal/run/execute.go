@@ -69,6 +69,7 @@ func (a attempt) fill(ctx context.Context, r *result.Record) error {
 		return err
 	}
 	r.Seconds, r.MemoryMB = outcome.Elapsed.Round(time.Microsecond).Seconds(), outcome.MemoryMB
+	r.CPUSeconds = outcome.CPU.Seconds()
 	answer, err := call.answer(len(a.model.Variables))
 	switch {
 	case err == nil && answer.status == result.Error && answer.message != "":
