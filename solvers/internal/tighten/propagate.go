@@ -3,6 +3,7 @@ package tighten
 import (
 	"math"
 
+	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
@@ -14,6 +15,7 @@ const (
 	visitsPerConstraint = 8
 	stepsPerWork        = 100
 	termSteps           = 15
+	rootPadding         = 1e-12
 )
 
 // PropagateAll is Propagate with every constraint due.
@@ -95,6 +97,7 @@ func (d *Domain) propagateAffine(row *lp.Row) bool {
 
 func (d *Domain) propagateTerm(t *lift.Term) bool {
 	d.steps += termSteps
+	d.shavePoles(t)
 	x, y := d.Box[t.Args[0]], d.Box[t.Args[1]]
 	var span interval.Interval
 	if t.Unary != nil {
@@ -121,9 +124,31 @@ func (d *Domain) propagateTerm(t *lift.Term) bool {
 	return d.deduceOperand(t, 0, x) && (t.Unary != nil || d.deduceOperand(t, 1, y))
 }
 
+// shavePoles moves an integer operand's bound off zero if the term is undefined there, as log n and x/n are.
+func (d *Domain) shavePoles(t *lift.Term) {
+	operands := t.Operands()
+	j := operands[len(operands)-1]
+	box := d.Box[j]
+	if !d.problem.Integer[j] || box.Lo != 0 && box.Hi != 0 || box.Width() < 1 {
+		return
+	}
+	if t.Op == expr.OpDiv || t.Unary != nil && math.IsNaN(t.Unary.Value(0, t.Param)) {
+		if box.Lo == 0 {
+			d.set(j, interval.Interval{Lo: 1, Hi: box.Hi})
+		} else {
+			d.set(j, interval.Interval{Lo: box.Lo, Hi: -1})
+		}
+	}
+}
+
 func (d *Domain) preimage(t *lift.Term, wanted interval.Interval) (x, y interval.Interval) {
 	if x, y = d.Box[t.Args[0]], d.Box[t.Args[1]]; t.Unary != nil {
-		return t.Unary.Preimage(wanted, x, t.Param), y
+		// Of two roots, one may miss the box by rounding alone.
+		padded := interval.Interval{Lo: x.Lo - rootPadding*math.Abs(x.Lo), Hi: x.Hi + rootPadding*math.Abs(x.Hi)}
+		if enclose.Jumps(t.Op) {
+			padded = x
+		}
+		return t.Unary.Preimage(wanted, padded, t.Param), y
 	}
 	return t.Binary.Preimage(wanted, x, y)
 }
