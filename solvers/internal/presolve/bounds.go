@@ -2,6 +2,7 @@ package presolve
 
 import (
 	"math"
+	"strconv"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
@@ -30,7 +31,7 @@ func (s *state) tightenBounds() bool {
 		v := &s.model.Variables[j]
 		before, after := boundsOf(v), domain.Box[j]
 		if after.IsBounded() && after.Width() <= roundoff*after.Mag() {
-			after = interval.Point(after.Mid())
+			after = interval.Point(plainest(after))
 		}
 		v.Lower, v.Upper = after.Lo, after.Hi
 		if uses[j].nonlinear { // simplification may use the bounds to drop the very term that implied them
@@ -39,6 +40,17 @@ func (s *state) tightenBounds() bool {
 		changed = changed || kindOf(before) != kindOf(after)
 	}
 	return changed
+}
+
+// plainest is the number that a sliver most likely stands for. Its middle may lie just beyond
+// a jump or the edge of a domain.
+func plainest(sliver interval.Interval) float64 {
+	for digits := 12; digits <= 15 && !sliver.IsPoint(); digits++ {
+		if v, err := strconv.ParseFloat(strconv.FormatFloat(sliver.Mid(), 'g', digits, 64), 64); err == nil && sliver.Contains(v) {
+			return v
+		}
+	}
+	return sliver.Mid()
 }
 
 func kindOf(x interval.Interval) [4]bool {

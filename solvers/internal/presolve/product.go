@@ -216,5 +216,9 @@ func (s *simplifier) quotient(a, b form) form {
 	}
 	ca, x := s.split(a)
 	cb, y := s.split(b)
+	if x == y {
+		s.keepDomain(s.out.ApplyParam(expr.OpPow, -1, x))
+		return form{constant: ca / cb}
+	}
 	return s.scale(ca/cb, s.settle(s.out.Div(x, y)))
 }
