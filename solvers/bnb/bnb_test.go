@@ -2,10 +2,12 @@ package bnb
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 	"github.com/sunder-solver/sunder/solvers/internal/specimen"
 )
 
@@ -55,6 +57,19 @@ func TestRandomModels(t *testing.T) {
 	if t.Logf("%d of %d solved", solved, all); all >= 100 && solved < all*85/100 {
 		t.Fail()
 	}
+}
+
+// Scaling rounds the data, and so the models are those without jumps, at which an ulp decides.
+func TestDisguisedRandomModels(t *testing.T) {
+	specimen.Each(t, 400, func(t *testing.T, c *specimen.Case) {
+		if m := c.Model; len(m.Sets)+len(m.Complements) > 0 || slices.Contains(enclose.UnderJumps(&m.Graph), true) {
+			return
+		}
+		m := specimen.Disguise(c.Model, 3, c.Random)
+		if r := solve(t, m, withNodeLimit(200)); specimen.Passes(m.Sense()*r.Bound, c.Best) {
+			t.Errorf("%s at %v with the bound %v for\n%s", r.Status, r.X, r.Bound, specimen.Format(m))
+		}
+	})
 }
 
 func hasOpenBound(m *expr.Model) bool {

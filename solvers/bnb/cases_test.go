@@ -102,6 +102,31 @@ var closedForms = map[string]func(m *expr.Model) float64{
 		m.Minimize(m.Add(n, m.Apply(expr.OpLog, n)))
 		return 1
 	},
+	"pole inside an integer's range": func(m *expr.Model) float64 {
+		n, x := m.Integer("", -1, 3), m.Continuous("", 0, 1)
+		m.Minimize(m.Add(m.Mul(m.Square(x), m.ApplyParam(expr.OpPow, -1, n)), m.Scale(0.5, x)))
+		return -0.5
+	},
+	"quotient of equals": func(m *expr.Model) float64 {
+		x := m.Continuous("", -3, 3)
+		m.Maximize(m.Mul(x, m.Apply(expr.OpExp, m.Div(x, x))))
+		return -3 * math.E
+	},
+	"unbounded through a minimum": func(m *expr.Model) float64 {
+		m.Minimize(m.Apply(expr.OpMin, free(m), m.Continuous("", 0, 1)))
+		return -inf
+	},
+	"only the edge of a domain": func(m *expr.Model) float64 {
+		x := m.Continuous("", 1, 2)
+		m.Minimize(m.Sub(m.Square(x), m.Apply(expr.OpAcos, x)))
+		return 1
+	},
+	"root on a bound": func(m *expr.Model) float64 {
+		x := m.Continuous("", -0.3, 5)
+		m.Constrain("", 0.09000000000000004, m.Square(x), 0.09000000000000004)
+		m.Minimize(x)
+		return -0.3
+	},
 	"power of a binary composite": func(m *expr.Model) float64 {
 		x, n := m.Continuous("", 2, 3), m.Integer("", -3, 3)
 		m.Minimize(m.Add(m.Square(m.Apply(expr.OpMin, m.Square(n), m.Const(1))), m.Scale(0.1, m.Square(x))))

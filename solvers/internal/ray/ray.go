@@ -126,6 +126,10 @@ func apply(t *lift.Term, columns []polynomial, spans []interval.Interval) polyno
 			power = power.times(a)
 		}
 		return power
+	case t.Op == expr.OpMin && spans[t.Args[0]].Hi <= spans[t.Args[1]].Lo, t.Op == expr.OpMax && spans[t.Args[0]].Lo >= spans[t.Args[1]].Hi:
+		return a
+	case t.Op == expr.OpMin && spans[t.Args[1]].Hi <= spans[t.Args[0]].Lo, t.Op == expr.OpMax && spans[t.Args[1]].Lo >= spans[t.Args[0]].Hi:
+		return b
 	case t.Unary != nil:
 		return polynomial{t.Unary.Range(spans[t.Args[0]], t.Param)}
 	}
