@@ -77,7 +77,11 @@ type Primal struct {
 }
 
 // budget is a heuristic's account.
-type budget struct{ spent, calls, wins int64 }
+type budget struct {
+	spent, calls int64
+	// misses counts the calls without a better point. Each success cuts it to a quarter.
+	misses float64
+}
 
 // New returns the heuristics for a workshop.
 func New(w Workshop) *Primal {
@@ -121,7 +125,7 @@ func (p *Primal) Start(ctx context.Context, task Task) {
 // spend runs a heuristic if its account allows. Its share of the search's work starts at the
 // given one, falls as calls fail, and is larger while there is no incumbent.
 func (p *Primal) spend(b *budget, share float64, heuristic func()) {
-	share *= 0.15 + 4*float64(b.wins+1)/float64(b.calls+4)
+	share *= 0.15 + 4/(b.misses+3)
 	if p.Host.Incumbent() == nil {
 		share *= 3
 	}
@@ -135,8 +139,9 @@ func (p *Primal) charge(b *budget, heuristic func()) {
 	heuristic()
 	b.spent += p.Host.Work() - work
 	b.calls++
+	b.misses++
 	if p.Host.Cutoff() < cutoff-1e-6*max(1, -p.Host.Cutoff(), p.Host.Cutoff()) {
-		b.wins++
+		b.misses /= 4
 	}
 }
 

@@ -67,14 +67,16 @@ type step struct {
 	run  func(*state) bool
 	// removes says that the step removes variables or feasible points.
 	removes bool
+	// rewrites says that the step leaves expressions to simplify.
+	rewrites bool
 }
 
 var steps = []step{
-	{"substitution", (*state).substitute, true},
-	{"bound tightening", (*state).tightenBounds, false},
-	{"row tightening", (*state).tightenRows, false},
-	{"merging parallel rows", (*state).mergeParallelRows, false},
-	{"dual fixing", (*state).fixDominated, true},
+	{"substitution", (*state).substitute, true, true},
+	{"bound tightening", (*state).tightenBounds, false, true},
+	{"row tightening", (*state).tightenRows, false, false},
+	{"merging parallel rows", (*state).mergeParallelRows, false, false},
+	{"dual fixing", (*state).fixDominated, true, true},
 }
 
 // Run presolves model. If ctx ends, it returns a valid reduction early.
@@ -97,7 +99,7 @@ func Run(ctx context.Context, model *expr.Model, options Options) (*Reduction, e
 			if s.infeasible || ctx.Err() != nil || step.removes && options.KeepVariables || !step.run(s) {
 				continue
 			}
-			if changed = true; !s.infeasible {
+			if changed = true; step.rewrites && !s.infeasible {
 				s.model = simplify(s.model)
 			}
 			if err := s.audit(step.name); err != nil {
