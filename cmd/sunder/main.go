@@ -15,6 +15,7 @@ import (
 	_ "github.com/sunder-solver/sunder/solvers/dior"
 	_ "github.com/sunder-solver/sunder/solvers/musebb"
 	_ "github.com/sunder-solver/sunder/solvers/rrhs"
+	_ "github.com/sunder-solver/sunder/solvers/surrogate"
 )
 
 func newApp() *cli.App {

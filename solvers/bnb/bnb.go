@@ -7,6 +7,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/aggregate"
 	"github.com/sunder-solver/sunder/solvers/internal/decompose"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
@@ -17,11 +18,13 @@ var (
 		Help: "1 starts with column generation, and takes the blocks' valid inequalities as root cuts"}
 	dior2 = solvers.Param{Name: "bnb.dior2", Default: "0", Max: 1, Whole: true,
 		Help: "1 starts with the heuristic dior2, for a first point"}
+	surrogates = solvers.Param{Name: "bnb.surrogates", Default: "0", Max: aggregate.MaxPool, Whole: true,
+		Help: "how many of the root's best surrogate relaxations bound the nodes; with any, the search has one thread"}
 )
 
 func init() {
 	solvers.Register(solvers.Method{
-		Name: "bnb", Summary: "spatial branch-and-bound, for any model", Params: append(engine.Params(), blockCuts, dior2), Solver: method{},
+		Name: "bnb", Summary: "spatial branch-and-bound, for any model", Params: append(engine.Params(), blockCuts, dior2, surrogates), Solver: method{},
 	})
 }
 
@@ -30,7 +33,17 @@ type method struct{}
 func (method) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
 	monitor, ctx, cancel := tree.Start(ctx, model, options)
 	defer cancel()
-	return decompose.Assistance{Cuts: blockCuts.On(options), Heuristic: dior2.On(options)}.Run(ctx, model, options, monitor)
+	assistance := decompose.Assistance{Cuts: blockCuts.On(options), Heuristic: dior2.On(options)}
+	if surrogates.Int(options) == 0 {
+		return assistance.Run(ctx, model, options, monitor)
+	}
+	pool := aggregate.NewPool(surrogates.Int(options), options)
+	assistance.Visitor = pool.Visit
+	result, err := assistance.Run(ctx, model, options, monitor)
+	if err == nil {
+		result.Stats["surrogate_pool"], result.Stats["surrogate_raised"], result.Stats["surrogate_pruned"] = pool.Size(), pool.Raised, pool.Pruned
+	}
+	return result, err
 }
 
 // Analysis is what presolve finds out about a model.

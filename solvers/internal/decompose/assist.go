@@ -17,17 +17,19 @@ const assistanceWork = 2_000_000
 type Assistance struct {
 	// Cuts are the sub-problems' valid inequalities, and Heuristic is DIOR2.
 	Cuts, Heuristic bool
+	// Visitor, if set, sees the nodes of the engine's search.
+	Visitor engine.Visitor
 }
 
 // Run is [engine.Run] after column generation or DIOR2, whose point and bound the monitor keeps.
 func (a Assistance) Run(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) (solvers.Result, error) {
 	if !a.Cuts && !a.Heuristic {
-		return engine.Run(ctx, model, options, monitor)
+		return engine.RunWith(ctx, model, options, monitor, a.Visitor)
 	}
 	d := a.decompose(ctx, model, options, monitor)
 	switch {
 	case d == nil:
-		return engine.Run(ctx, model, options, monitor)
+		return engine.RunWith(ctx, model, options, monitor, a.Visitor)
 	case d.lost != nil:
 		return solvers.Result{}, d.lost
 	case d.bound < infinity && monitor.Closed():
@@ -40,7 +42,7 @@ func (a Assistance) Run(ctx context.Context, model *expr.Model, options solvers.
 		}
 		cuts := len(strengthened.Constraints) - len(model.Constraints)
 		monitor.Logf("%d blocks gave %d cuts", len(d.form.Blocks), cuts)
-		result, err := engine.Run(ctx, strengthened, options, monitor)
+		result, err := engine.RunWith(ctx, strengthened, options, monitor, a.Visitor)
 		if err != nil {
 			return result, err
 		}
@@ -50,7 +52,7 @@ func (a Assistance) Run(ctx context.Context, model *expr.Model, options solvers.
 	}
 	// The blocks' proofs leave no room for the tolerance.
 	monitor.Retract()
-	return engine.Run(ctx, model, options, monitor)
+	return engine.RunWith(ctx, model, options, monitor, a.Visitor)
 }
 
 // decompose gives nil for a model of one block.
