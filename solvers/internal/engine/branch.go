@@ -72,21 +72,18 @@ func (b *brancher) expectedGains(c *candidate) (gains [2]float64) {
 }
 
 // score is the product of the children's gains. Where these are negligible, the violations decide.
+// They always count for a spatial candidate, whose pseudo-costs say less.
 func (s *Solver) score(c *candidate, gains [2]float64) float64 {
+	negligible, weight := 1e-6, 1.0
+	if c.spatial {
+		negligible, weight = 1e-3, c.share
+	}
 	floor := 1e-9 * (1 + math.Abs(s.brancher.from))
 	if gap := s.cutoff - s.brancher.from; gap < infinity {
-		gains[0], gains[1] = min(gains[0], gap), min(gains[1], gap)
-		floor = max(gap*1e-6, 1e-300)
-		if c.spatial {
-			floor = gap * Tune("floor", 1e-3)
-		}
+		gains[0], gains[1], floor = min(gains[0], gap), min(gains[1], gap), max(negligible*gap, 1e-100)
 	}
 	floor *= 0.01 + c.share
-	product := (gains[0] + floor) * (gains[1] + floor)
-	if c.spatial {
-		return product * math.Pow(c.share, Tune("sharepow", 1))
-	}
-	return product
+	return weight * (gains[0] + floor) * (gains[1] + floor)
 }
 
 // choose picks the candidate to branch on. Strong branching may instead tighten the node, if it may, or close it.
@@ -124,7 +121,7 @@ func (s *Solver) choose(n *node, mayTighten bool) (candidate, verdict) {
 // wantsStrongBranching gives unreliable candidates a share of the work that follows how often a child's bound has risen.
 func (s *Solver) wantsStrongBranching(c *candidate) bool {
 	b := &s.brancher
-	reliable, allowance := int(Tune("rel", 4)), 50_000.0
+	reliable, allowance := 4, 50_000.0
 	if s.query.Light {
 		reliable, allowance = 1, 3_000
 	}
@@ -132,7 +129,7 @@ func (s *Solver) wantsStrongBranching(c *candidate) bool {
 	if seen == 0 {
 		allowance *= 4
 	}
-	budget := (Tune("sbmin", 0.1) + (1-Tune("sbmin", 0.1))*b.strong.successRate()) * (allowance + Tune("sb", 0.5)*float64(s.totalWork()))
+	budget := (0.1 + 0.9*b.strong.successRate()) * (allowance + float64(s.totalWork())/2)
 	return seen < reliable && float64(b.strong.spent) < budget && s.config.uses(StrongBranching) && s.ctx.Err() == nil
 }
 

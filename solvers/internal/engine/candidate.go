@@ -164,7 +164,7 @@ func (s *Solver) splitPoint(j int32) operator.Split {
 
 // SplitNear splits between a relaxation's value, where a split helps now, and the middle, where it helps later.
 func SplitNear(box interval.Interval, value float64, integer bool) operator.Split {
-	const margin = 0.15
+	const pull, margin = 0.3, 0.15
 	at := box.Clamp(value)
 	near := box.Clamp(0)
 	if reach := 10 * (1 + math.Abs(near)); box.Width() > 1e4*reach {
@@ -176,7 +176,6 @@ func SplitNear(box interval.Interval, value float64, integer bool) operator.Spli
 			at = box.Clamp(near + math.Copysign(min(max(math.Abs(at-near), reach/10), far), box.Mid()-near))
 		}
 	} else {
-		pull := Tune("pull", 0.3)
 		at = min(max(at+pull*(box.Mid()-at), box.Lo+margin*box.Width()), box.Hi-margin*box.Width())
 	}
 	if integer {

@@ -97,12 +97,6 @@ const (
 )
 
 func (s *Solver) examine(n *node, outcome relax.Outcome, pass int, mayRepeat bool) (candidate, verdict) {
-	if Tune("log", 0) > 0 {
-		if outcome == relax.Unknown && Tune("log", 0) > 1 {
-			s.relaxation.Dump()
-		}
-		println("node", s.nodes, "depth", n.depth, "pass", pass, "outcome", outcome, "bound", n.bound, "value", s.relaxation.Value(), "rows", len(s.relaxation.LP.Rows), "opt", s.relaxation.Optimal(), "its", s.relaxation.Stats.Iterations)
-	}
 	if n.bound == -infinity && s.value < infinity && s.findRay() {
 		s.unbounded, s.abandoned = true, -infinity
 		return candidate{}, closed
@@ -130,87 +124,6 @@ func (s *Solver) examine(n *node, outcome relax.Outcome, pass int, mayRepeat boo
 		return candidate{}, tightened
 	}
 	return s.choose(n, mayRepeat)
-}
-
-// rounds limits the separation at a node.
-type rounds struct {
-	// fractional is the limit while integers are fractional, and integral the limit after that.
-	fractional, integral int
-	// A round that closes less than this share of the gap has stalled.
-	minProgress float64
-}
-
-var (
-	nodeRounds = rounds{fractional: int(Tune("frac", 2)), integral: 30, minProgress: Tune("minprog", 0.05)}
-	rootRounds = rounds{fractional: 100, integral: 200, minProgress: 0.002}
-)
-
-// boundNode solves the relaxation, adds the estimators that its solution violates, and solves again.
-func (s *Solver) boundNode(n *node, limit rounds) relax.Outcome {
-	r := s.relaxation
-	if r.Refresh(); n.bound == -infinity && n.depth > 0 {
-		r.SeedUnbounded()
-	}
-	first := -infinity
-	for round, stalls := 0, 0; ; round++ {
-		before := n.bound
-		outcome := s.solveLP()
-		if n.bound = max(n.bound, r.Bound); outcome != relax.Solved || s.ctx.Err() != nil {
-			return outcome
-		}
-		r.Age()
-		if round == 0 {
-			first = n.bound
-		} else if stalls++; n.bound-before > limit.minProgress*s.gapScale(first, n.bound) {
-			stalls = 0
-		}
-		tolerance, more := s.separationTolerance(limit, round, stalls)
-		if !more {
-			return outcome
-		}
-		added := r.Separate(tolerance)
-		if round == 0 {
-			added += r.SeparatePool()
-		}
-		if n.depth == 0 {
-			added += r.SeparateMultiples(s.multiples, 100)
-		} else if round < int(Tune("rltr", 1)) && (Tune("rltf", 0) > 0 || !s.hasFractional(r.X)) {
-			added += r.SeparateMultiples(s.multiples, int(Tune("rltn", 20)))
-		}
-		if added == 0 {
-			return outcome
-		}
-		if round%4 == 3 {
-			r.Purge()
-		}
-	}
-}
-
-// gapScale is the gain in the bound that would matter: the distance to the cutoff, if there is one.
-func (s *Solver) gapScale(first, bound float64) float64 {
-	switch {
-	case math.IsInf(first, 0):
-		return 1
-	case s.cutoff < infinity:
-		return s.cutoff - bound
-	}
-	return max(bound-first, 1e-2*math.Abs(bound))
-}
-
-// separationTolerance says whether another round is due, and which violations it is to cut off.
-// Tangents alone can settle a node that has nothing to branch on, so there they get more patience.
-func (s *Solver) separationTolerance(limit rounds, round, stalls int) (tolerance float64, more bool) {
-	patience := 1
-	if limit == rootRounds {
-		patience = 3
-	}
-	if s.hasFractional(s.relaxation.X) {
-		return Tune("tol", 1e-7), round < limit.fractional && stalls < patience
-	}
-	if stalls >= patience && !s.plan.Convex && len(s.relaxation.Misses()) > 0 {
-		return 0, false
-	}
-	return 0, round < limit.integral && stalls < 10
 }
 
 // pointIsCutOff reports whether the box no longer holds the LP's solution.

@@ -3,6 +3,14 @@ package engine
 // Node selection is best bound with plunging: the search follows a child, or steps back to a
 // sibling, while that is not much worse than the best open node. That is cheaper, and finds points.
 
+const (
+	// A plunge goes on while a node's bound is within this share of the gap from the best.
+	plungeShare   = 0.25
+	maxBacktracks = 3
+	// Without an incumbent it steps back more often, but spatial branching must not lead it down for ever.
+	maxBlindBacktracks, blindDepth = 100, 40
+)
+
 // sibling is a child that the plunge has passed by. Least is the least bound of it and those before it.
 type sibling struct {
 	*node
@@ -30,9 +38,9 @@ func (s *Solver) descend(first, second *node) *node {
 
 // selectNode takes an open node, or gives nil if none is left.
 func (s *Solver) selectNode() *node {
-	allowed := int(Tune("back", 3))
+	allowed := maxBacktracks
 	if s.cutoff == infinity {
-		allowed = int(Tune("back0", 100))
+		allowed = maxBlindBacktracks
 	}
 	if last := len(s.plunge) - 1; last >= 0 && s.backtracks < allowed && s.plungesInto(s.plunge[last].node) {
 		n := s.plunge[last].node
@@ -57,8 +65,6 @@ func (s *Solver) push(n *node) {
 }
 
 func (s *Solver) plungesInto(n *node) bool {
-	const blindDepth = 40
-	plungeShare := Tune("plunge", 0.25)
 	least := min(s.seen.queueBound, s.leastPlungeBound())
 	switch {
 	case n.bound <= least:

@@ -107,7 +107,7 @@ func (s *Solver) findRootPoints(root *node) relax.Outcome {
 	if root.bound < s.cutoff {
 		s.primal.FromRelaxation(s.x)
 	}
-	if root.bound < s.cutoff && !s.query.Light && s.hasFractional(s.x) && Tune("rootdive", 1) > 0 {
+	if root.bound < s.cutoff && !s.query.Light && s.hasFractional(s.x) {
 		s.primal.DiveFromRoot(s.x)
 	}
 	if root.bound < s.cutoff && !s.plan.Convex {

@@ -20,7 +20,6 @@ func Run(ctx context.Context, model *expr.Model, options solvers.Options, monito
 
 // RunWith is Run with a Visitor, which may thus see two searches.
 func RunWith(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor, visitor Visitor) (solvers.Result, error) {
-	defer profile()()
 	config := Config{FeasibilityTolerance: options.FeasibilityTolerance, DebugSolution: options.DebugSolution, Without: switchedOff(options)}
 	program, outcome, err := runOnce(ctx, model, config, options, monitor, visitor)
 	if x, _ := monitor.Incumbent(); err == nil && outcome.Status == solvers.Infeasible && x == nil {
@@ -60,7 +59,6 @@ func runOnce(ctx context.Context, model *expr.Model, config Config, options solv
 	}
 	query := NewQuery(options)
 	query.Monitor, query.Visitor, query.Threads = monitor, visitor, options.Threads
-	query.WorkLimit = int64(Tune("work", 0) * 1e6)
 	if x, _ := monitor.Incumbent(); x != nil {
 		query.Starts = append(query.Starts, x)
 	}

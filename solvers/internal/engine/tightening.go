@@ -49,7 +49,8 @@ func (s *Solver) obbtIsDue() bool {
 	if s.plan.Convex || !s.config.uses(OBBT) || s.nodes == 1 || !s.brancher.integral() || len(s.brancher.candidates) == 0 {
 		return false
 	}
-	return float64(record.spent) < (0.03+Tune("obbt", 0.2)*record.successRate())*float64(s.totalWork())
+	const leastShare, fullShare = 0.03, 0.2
+	return float64(record.spent) < (leastShare+fullShare*record.successRate())*float64(s.totalWork())
 }
 
 // logVolume is the mean logarithm of the variables' widths, which falls as the box shrinks.

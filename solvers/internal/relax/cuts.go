@@ -10,10 +10,7 @@ import (
 )
 
 // A cut that was slack in this many solves in a row leaves the LP.
-var maxAge = uint8(6)
-
-// SetMaxAge is temporary.
-func SetMaxAge(a float64) { maxAge = uint8(a) }
+const maxAge = 6
 
 // cut is a row that holds on the box for which it was made. It never changes.
 type cut struct {
