@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,11 +21,13 @@ import (
 // answer is all that a run has to tell, in whichever format.
 type answer struct {
 	solvers.Result
-	failure error
-	duals   []float64
-	method  string
-	objno   int
-	elapsed time.Duration
+	failure  error
+	duals    []float64
+	conflict *conflict
+	pool     *pool
+	method   string
+	objno    int
+	elapsed  time.Duration
 	// incumbents are the improvements of the objective, in their order.
 	incumbents []incumbent
 	// model is the file's, with only the chosen objective. Both are nil if the run ended before reading did.
@@ -99,6 +102,7 @@ func (a *answer) writeSol(w io.Writer) error {
 	}
 	add("relmipgap", relative)
 	add("absmipgap", absolute)
+	solution.Suffixes = slices.Concat(solution.Suffixes, a.conflict.suffixes(), a.pool.suffixes(solution.Objective))
 	return nl.WriteSolution(w, header, solution)
 }
 
@@ -147,6 +151,8 @@ type jsonAnswer struct {
 	Seconds     float64                    `json:"seconds"`
 	Incumbents  []incumbent                `json:"incumbents"`
 	Variables   []jsonVariable             `json:"variables"`
+	Pool        []jsonSolution             `json:"pool,omitempty"`
+	Conflict    *conflict                  `json:"iis,omitempty"`
 	Stats       map[string]json.RawMessage `json:"stats"`
 }
 
@@ -164,6 +170,7 @@ func (a *answer) writeJSON(w io.Writer) error {
 		Objective: finite(a.Objective), Bound: finite(a.Bound), Gap: finite(gap),
 		Method: a.method, Nodes: a.Nodes, Seconds: a.elapsed.Seconds(), Incumbents: append([]incumbent{}, a.incumbents...),
 		Variables: make([]jsonVariable, len(a.X)), Stats: map[string]json.RawMessage{},
+		Pool: a.pool.json(), Conflict: a.conflict,
 	}
 	if a.failure != nil {
 		out.Status, out.Stop = "error", ""

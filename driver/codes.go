@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/sunder-solver/sunder/solvers"
 )
@@ -20,6 +21,7 @@ var (
 	endInfeasible       = ending{200, "infeasible problem"}
 	endUnbounded        = ending{300, "unbounded problem, feasible solution"}
 	endUnboundedNoPoint = ending{350, "unbounded problem, no solution returned"}
+	endCutoff           = ending{475, "objective cutoff, no solution found"}
 	endFailure          = ending{500, "failure"}
 	endNotApplicable    = ending{501, "method not applicable"}
 )
@@ -34,6 +36,8 @@ var limitCodes = []struct {
 	{solvers.TimeLimit, 402},
 	{solvers.IterationLimit, 403},
 	{solvers.NodeLimit, 404},
+	{solvers.ObjectiveTarget, 406},
+	{solvers.BoundTarget, 407},
 	{solvers.MemoryLimit, 410},
 }
 
@@ -53,6 +57,8 @@ func endingOf(r solvers.Result, err error) ending {
 		return endUnbounded
 	case r.Status == solvers.Unbounded:
 		return endUnboundedNoPoint
+	case r.Stop == solvers.Cutoff:
+		return endCutoff
 	default:
 		return limitEnding(r.Stop, r.X != nil)
 	}
@@ -73,13 +79,16 @@ func limitEnding(stop solvers.Stop, hasPoint bool) ending {
 }
 
 func listCodes(w io.Writer) {
-	endings := []ending{endOptimal, endInfeasible, endUnbounded, endUnboundedNoPoint}
+	endings := []ending{endOptimal, endInfeasible, endUnbounded, endUnboundedNoPoint, endCutoff, endFailure, endNotApplicable}
 	for _, hasPoint := range []bool{true, false} {
 		for _, l := range limitCodes {
-			endings = append(endings, limitEnding(l.stop, hasPoint))
+			if hasPoint || l.stop != solvers.ObjectiveTarget {
+				endings = append(endings, limitEnding(l.stop, hasPoint))
+			}
 		}
 	}
-	for _, e := range append(endings, endFailure, endNotApplicable) {
+	slices.SortFunc(endings, func(a, b ending) int { return a.code - b.code })
+	for _, e := range endings {
 		fmt.Fprintf(w, "%3d  %s\n", e.code, e.text)
 	}
 }

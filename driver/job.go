@@ -93,11 +93,14 @@ func (r *run) execute(ctx context.Context) (err error) {
 		return err
 	default:
 		r.solve(ctx, method)
+		r.finishPool(ctx)
+		r.findConflict(ctx, overtime)
 		if r.settings.duals && r.wantsDuals(outputs) {
 			r.findDuals(overtime)
 		}
 	}
 	r.answer.elapsed = time.Since(r.start)
+	err = r.writePool()
 	for _, o := range outputs {
 		err = errors.Join(err, o.write(&r.answer))
 	}
@@ -177,6 +180,9 @@ func (r *run) solve(ctx context.Context, method solvers.Method) {
 		if r.log.level > 0 {
 			r.log.progress(p)
 		}
+	}
+	if a.pool = newPool(a.model, &r.settings); a.pool != nil {
+		options.Found = a.pool.add
 	}
 	a.Result, a.failure = solveWith(ctx, a.model, method, options)
 	r.log.endTable()

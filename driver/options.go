@@ -26,10 +26,12 @@ type Option struct {
 // settings are the values of all options.
 type settings struct {
 	solvers.Options
-	method                 string
-	debugFile              string
-	outlev, objno, wantsol int
-	duals                  bool
+	method                          string
+	debugFile                       string
+	outlev, objno, wantsol          int
+	duals, findConflict, poolSearch bool
+	poolSize                        int
+	poolStub                        string
 	// given holds the options that the user set, in order.
 	given []assignment
 }
@@ -43,7 +45,7 @@ const (
 )
 
 func defaultSettings() settings {
-	return settings{Options: solvers.DefaultOptions(), method: autoMethod, outlev: 1, objno: 1, duals: true}
+	return settings{Options: solvers.DefaultOptions(), method: autoMethod, outlev: 1, objno: 1, duals: true, poolSearch: true}
 }
 
 // Options lists the general options, and then those of each registered method.
@@ -95,6 +97,21 @@ func generalOptions() []Option {
 		Aliases: []string{"absgap", "abs_gap", "mip:gapabs"},
 		set:     func(s *settings, v value) { s.AbsoluteGap = min(v.float(), math.MaxFloat64) },
 	}, {
+		Param: solvers.Param{Name: "cutoff", Default: "none", Min: -inf, Max: inf,
+			Help: "Look only for points whose objective is better than this."},
+		Aliases: []string{"alg:cutoff"},
+		set:     func(s *settings, v value) { s.Cutoff = finite(v.float()) },
+	}, {
+		Param: solvers.Param{Name: "bestobjstop", Default: "none", Min: -inf, Max: inf,
+			Help: "Stop at a point whose objective is at least as good as this."},
+		Aliases: []string{"mip:bestobjstop"},
+		set:     func(s *settings, v value) { s.ObjectiveTarget = finite(v.float()) },
+	}, {
+		Param: solvers.Param{Name: "bestbndstop", Default: "none", Min: -inf, Max: inf,
+			Help: "Stop when the bound proves that no point is better than this."},
+		Aliases: []string{"mip:bestbndstop"},
+		set:     func(s *settings, v value) { s.BoundTarget = finite(v.float()) },
+	}, {
 		Param: solvers.Param{Name: "feastol", Default: fmt.Sprint(defaults.FeasibilityTolerance), Max: 1,
 			Help: "The absolute violation allowed in a constraint. Bounds and integrality hold exactly."},
 		Aliases: []string{"alg:feastol"},
@@ -137,6 +154,27 @@ func generalOptions() []Option {
 			Help: "Whether solution files get dual values, which cost one more local solve."},
 		set: func(s *settings, v value) { s.duals = v.int() == 1 },
 	}, {
+		Param: solvers.Param{Name: "iisfind", Default: "0", Max: 1, Whole: true,
+			Help: "For an infeasible model, name a small set of constraints and bounds that conflict, also in the suffix iis."},
+		Aliases: []string{"iis", "alg:iisfind"},
+		set:     func(s *settings, v value) { s.findConflict = v.int() == 1 },
+	}, {
+		Param: solvers.Param{Name: "sol:stub", Default: "none",
+			Help: "Write the best distinct solutions to files of this name, with 1.sol, 2.sol and so on appended."},
+		Aliases: []string{"solstub", "solutionstub", "ams_stub"},
+		file:    true,
+		set:     func(s *settings, v value) { s.poolStub = string(v) },
+	}, {
+		Param: solvers.Param{Name: "sol:poollimit", Default: "none", Min: 1, Max: math.MaxInt32, Whole: true,
+			Help: "How many of the best distinct solutions to keep. With sol:stub alone, 10."},
+		Aliases: []string{"poollimit", "solnlimit", "ams_limit"},
+		set:     func(s *settings, v value) { s.poolSize = v.int() },
+	}, {
+		Param: solvers.Param{Name: "sol:poolmode", Default: "2", Max: 2, Whole: true,
+			Help: "0: keep only the solutions met on the way. 1 or 2: also solve once more for each next best assignment of the integers."},
+		Aliases: []string{"poolmode", "ams_mode"},
+		set:     func(s *settings, v value) { s.poolSearch = v.int() > 0 },
+	}, {
 		Param: solvers.Param{Name: "debugsol", Default: "none",
 			Help: "A solution file with a known optimal point. The solve fails at the first step that loses the point, and names the step."},
 		file: true,
@@ -168,6 +206,8 @@ func (o Option) Values() string {
 		return strings.Join(o.Choices, ", ")
 	case o.Whole && o.Max == o.Min+1:
 		return number(o.Min) + " or " + number(o.Max)
+	case math.IsInf(o.Min, -1):
+		return kind
 	case math.IsInf(o.Max, 1):
 		return kind + " from " + number(o.Min)
 	default:

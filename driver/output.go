@@ -29,7 +29,11 @@ func (r *run) outputs() ([]output, error) {
 	if r.Output != "" {
 		outputs = append(outputs, output(r.Output))
 	}
-	for _, o := range outputs {
+	probed := slices.Clone(outputs)
+	if stub := r.settings.poolStub; stub != "" {
+		probed = append(probed, poolFile(stub, 1))
+	}
+	for _, o := range probed {
 		if err := o.probe(r.File); err != nil {
 			return nil, outputError{err}
 		}

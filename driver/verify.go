@@ -36,6 +36,7 @@ func finalCheck(model *expr.Model, options solvers.Options, claim solvers.Result
 	default:
 		r.Status = solvers.Limit
 	}
+	applyCutoff(options, sense, &r)
 	return r
 }
 

@@ -36,6 +36,9 @@ func (w *watcher) options() solvers.Options {
 	if options.Log != nil {
 		options.Log = w.log
 	}
+	if options.Found != nil {
+		options.Found = w.found
+	}
 	return options
 }
 
@@ -46,7 +49,7 @@ func (w *watcher) progress(p solvers.Progress) {
 		return
 	}
 	w.seen.Nodes, w.seen.Bound = p.Nodes, p.Bound
-	if p.X != nil && !w.keep(p.X) {
+	if p.X != nil && !w.keep(p.X) || cutOff(w.user, w.model.Sense(), p.Objective) {
 		p.X, p.Source, p.Objective = nil, "", w.seen.Objective
 	}
 	if w.user.Progress != nil {
@@ -54,16 +57,27 @@ func (w *watcher) progress(p solvers.Progress) {
 	}
 }
 
-// keep reports whether x is feasible, and remembers it if it is the best so far.
+// keep reports whether x is feasible and of interest, and remembers it if it is the best so far.
 func (w *watcher) keep(x []float64) bool {
 	objective, err := checkPoint(w.model, w.checker, x, w.user.FeasibilityTolerance)
-	if err != nil {
+	if err != nil || cutOff(w.user, w.model.Sense(), objective) {
 		return false
+	}
+	if w.user.Found != nil {
+		w.user.Found(x, objective)
 	}
 	if sense := w.model.Sense(); sense*objective <= sense*w.seen.Objective {
 		w.seen.X, w.seen.Objective = append(make([]float64, 0, len(x)), x...), objective
 	}
 	return true
+}
+
+func (w *watcher) found(x []float64, _ float64) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if !w.closed {
+		w.keep(x)
+	}
 }
 
 func (w *watcher) log(line string) {

@@ -13,6 +13,10 @@ type Options struct {
 	MemoryLimit int64
 	// The search ends when the gap is within either of RelativeGap and AbsoluteGap.
 	RelativeGap, AbsoluteGap float64
+	// Cutoff, if set, makes only the points of interest whose objective is better.
+	// The search ends early when the objective reaches ObjectiveTarget, or the bound BoundTarget.
+	// All three are values of the model's objective, and must not be passed on to a sub-problem.
+	Cutoff, ObjectiveTarget, BoundTarget *float64
 	// FeasibilityTolerance is the absolute violation of a constraint that a point may have.
 	FeasibilityTolerance float64
 	Threads              int
@@ -24,9 +28,12 @@ type Options struct {
 	// DebugSolution is a known optimal point. The first step that loses it ends the solve with an error.
 	DebugSolution []float64
 	// Progress, if set, is called at each better point, and a few times a second otherwise.
-	// Log, if set, gets a method's remarks, a line at a time. No two calls overlap.
+	// Log, if set, gets a method's remarks, a line at a time.
+	// Found, if set, gets the feasible points that a method meets, better or not, valid during the call.
+	// No two calls overlap.
 	Progress func(Progress)
 	Log      func(line string)
+	Found    func(x []float64, objective float64)
 }
 
 // DefaultOptions are the options of a user who sets none.

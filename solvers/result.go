@@ -27,6 +27,11 @@ const (
 	NodeLimit      Stop = "node limit"
 	IterationLimit Stop = "iteration limit"
 	MemoryLimit    Stop = "memory limit"
+	// ObjectiveTarget and BoundTarget say that the target of that name in Options is reached.
+	ObjectiveTarget Stop = "objective target"
+	BoundTarget     Stop = "bound target"
+	// Cutoff says that no point is better than Options.Cutoff, within the gap tolerances.
+	Cutoff Stop = "objective cutoff"
 	// Exhausted says that the method has no way left to narrow the gap.
 	Exhausted Stop = "method exhausted"
 )

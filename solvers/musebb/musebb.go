@@ -66,12 +66,10 @@ func (m method) Solve(ctx context.Context, model *expr.Model, options solvers.Op
 			return solvers.Result{}, fmt.Errorf("%w: %w", solvers.ErrNotApplicable, err)
 		}
 	}
-	if start, ok := engine.StartPoint(model); ok {
-		monitor.Offer(start, "start")
-	}
+	engine.OfferStart(ctx, model, options, monitor)
 	s := newSearch(ctx, model, m.stages, options, monitor)
 	s.run(0)
-	if s.lost == nil && monitor.Result("").Status == solvers.Infeasible {
+	if s.lost == nil && monitor.Refuted() {
 		// As in bnb, a model that rounded data make infeasible by less than the tolerance is not called so.
 		monitor.Retract()
 		s.run(options.FeasibilityTolerance / 2)

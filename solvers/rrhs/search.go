@@ -84,7 +84,7 @@ func (s *search) result() (r solvers.Result, err error) {
 	switch r = s.monitor.Result(s.stop); {
 	case s.unbounded:
 		r.Status, r.Stop, r.Bound = solvers.Unbounded, "", -s.model.Sense()*infinity
-	case r.Status == solvers.Infeasible:
+	case s.monitor.Refuted():
 		// No point is exactly feasible. But "infeasible" means the same for every method: not even within the tolerance.
 		s.monitor.Retract()
 		if r, err = engine.Run(s.ctx, s.model, s.options, s.monitor); err != nil {

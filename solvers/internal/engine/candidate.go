@@ -67,6 +67,7 @@ func (s *Solver) collectCandidates() {
 		}
 	}
 	if len(b.candidates) > 0 {
+		b.candidates = s.foremost(b.candidates)
 		return
 	}
 	misses := s.relaxation.Misses()

@@ -92,6 +92,9 @@ func (s *Solver) offer(reduced []float64, source string) bool {
 	x := s.expand(reduced)
 	value, feasible := s.judge(x)
 	if !feasible || value >= s.value {
+		if m := s.query.Monitor; feasible && m != nil && m.Collects() {
+			m.Offer(x, source)
+		}
 		return false
 	}
 	if value < s.proved {

@@ -62,6 +62,7 @@ type Program struct {
 	multiples    relax.Multiples
 	local        *local.Solver
 	nonlinear    []bool // by column: some term depends on it
+	priorities   []float64
 	debugPoint   []float64
 }
 
@@ -95,6 +96,7 @@ func prepare(ctx context.Context, original *expr.Model, config Config, reduction
 	if feasible {
 		p.problem, p.plan = problem, convex.NewPlan(problem, domain.Box, p.implications)
 		p.box = append(domain.Box, problem.Box[len(domain.Box):]...)
+		p.priorities = p.findPriorities()
 		p.network, p.local = tighten.NewNetwork(problem), local.New(reduction.Model)
 		if p.nonlinear = problem.Nonlinear(); config.uses(RLT) {
 			p.multiples = relax.FindMultiples(problem, p.plan)

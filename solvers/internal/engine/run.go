@@ -21,6 +21,7 @@ func Run(ctx context.Context, model *expr.Model, options solvers.Options, monito
 // RunWith is Run with a Visitor, which may thus see two searches.
 func RunWith(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor, visitor Visitor) (solvers.Result, error) {
 	config := Config{FeasibilityTolerance: options.FeasibilityTolerance, DebugSolution: options.DebugSolution, Without: switchedOff(options)}
+	OfferStart(ctx, model, options, monitor)
 	program, outcome, err := runOnce(ctx, model, config, options, monitor, visitor)
 	if x, _ := monitor.Incumbent(); err == nil && outcome.Status == solvers.Infeasible && x == nil {
 		config.Slack = options.FeasibilityTolerance / 2
@@ -63,22 +64,10 @@ func runOnce(ctx context.Context, model *expr.Model, config Config, options solv
 		query.Starts = append(query.Starts, x)
 	}
 	if start, ok := StartPoint(model); ok {
-		monitor.Offer(start, "start")
 		query.Starts = append(query.Starts, start)
 	}
 	outcome, err := program.NewSolver().Solve(ctx, query)
 	return program, outcome, err
-}
-
-// StartPoint is the user's start point, with 0 for what is missing, moved into the bounds. It reports whether any value is given.
-func StartPoint(model *expr.Model) ([]float64, bool) {
-	x, given := make([]float64, len(model.Variables)), false
-	for j, v := range model.Variables {
-		if x[j], given = v.Start, given || v.HasStart; !v.Semi {
-			x[j] = min(max(v.Start, v.Lower), v.Upper)
-		}
-	}
-	return x, given
 }
 
 // AdviseBounds tells the user which variables need bounds, if any.

@@ -1,6 +1,7 @@
 package tree
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,6 +22,8 @@ type Monitor struct {
 	options solvers.Options
 	sense   float64
 	started time.Time
+	targets targets
+	cancel  context.CancelFunc
 
 	mutex            sync.Mutex
 	checker          *expr.Checker
@@ -31,7 +34,7 @@ type Monitor struct {
 	outOfMemory      bool
 }
 
-// Start begins to monitor a solve. The context it returns ends at the time limit; call cancel when done.
+// Start begins to monitor a solve. The context it returns ends at the time limit or the objective's target; call cancel when done.
 func Start(ctx context.Context, model *expr.Model, options solvers.Options) (_ *Monitor, _ context.Context, cancel context.CancelFunc) {
 	m := &Monitor{
 		options: options, sense: model.Sense(), started: time.Now(), checker: expr.NewChecker(model),
@@ -42,6 +45,7 @@ func Start(ctx context.Context, model *expr.Model, options solvers.Options) (_ *
 	} else {
 		ctx, cancel = context.WithCancel(ctx)
 	}
+	m.targets, m.cancel = newTargets(options, m.sense), cancel
 	return m, ctx, cancel
 }
 
@@ -50,13 +54,22 @@ func (m *Monitor) Offer(x []float64, source string) bool {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	value, feasible := m.checker.Feasible(x, m.options.FeasibilityTolerance)
+	if feasible && m.options.Found != nil {
+		m.options.Found(x, value)
+	}
 	if !feasible || m.sense*value >= m.objective {
 		return false
 	}
 	m.x, m.objective = append([]float64{}, x...), m.sense*value // not nil, even without variables
 	m.report(source)
+	if m.targets.reached(m.objective, math.Inf(-1)) != "" {
+		m.cancel() // the next call of Advance may be far off
+	}
 	return true
 }
+
+// Collects reports whether the user also wants the points that are no better than the incumbent.
+func (m *Monitor) Collects() bool { return m.options.Found != nil }
 
 // Incumbent is the best point, which the caller must not change, and its value. Without one they are nil and +Inf.
 func (m *Monitor) Incumbent() ([]float64, float64) {
@@ -65,11 +78,11 @@ func (m *Monitor) Incumbent() ([]float64, float64) {
 	return m.x, m.objective
 }
 
-// Cutoff is the value from which on a point would not be better by more than the gap tolerance.
-// A method that discards such points must not report a bound above it.
+// Cutoff is the value from which on a point would not be better by more than the gap tolerance,
+// or would miss the user's cutoff. A method that discards such points must not report a bound above it.
 func (m *Monitor) Cutoff() float64 {
 	_, objective := m.Incumbent()
-	return Cutoff(objective, m.options.RelativeGap, m.options.AbsoluteGap)
+	return min(Cutoff(objective, m.options.RelativeGap, m.options.AbsoluteGap), m.targets.cutoff)
 }
 
 // Cutoff is just within the gap tolerances below an incumbent's value.
@@ -85,12 +98,14 @@ func Cutoff(objective, relativeGap, absoluteGap float64) float64 {
 func (m *Monitor) Advance(ctx context.Context, bound float64, nodes, open int64) solvers.Stop {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	m.bound, m.nodes, m.open = max(m.bound, bound), nodes, open
+	m.bound, m.nodes, m.open = max(m.bound, min(bound, m.targets.cutoff)), nodes, open
 	if time.Since(m.reported) >= reportInterval {
 		m.report("")
 		m.outOfMemory = m.options.MemoryLimit > 0 && liveMegabytes() > 0.7*float64(m.options.MemoryLimit)
 	}
-	switch {
+	switch reached := m.targets.reached(m.objective, m.bound); {
+	case reached != "" && !m.closed():
+		return reached
 	case m.outOfMemory:
 		return solvers.MemoryLimit
 	case m.options.NodeLimit > 0 && nodes >= m.options.NodeLimit:
@@ -124,7 +139,7 @@ func liveMegabytes() float64 {
 	return float64(sample[0].Value.Uint64()) / (1 << 20)
 }
 
-// Closed reports whether the bound has met the incumbent, or has shown that there is none.
+// Closed reports whether the bound has met the incumbent, or has shown that there is none of interest.
 func (m *Monitor) Closed() bool {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
@@ -132,7 +147,14 @@ func (m *Monitor) Closed() bool {
 }
 
 func (m *Monitor) closed() bool {
-	return m.bound >= m.objective || m.options.Closed(m.objective, m.bound)
+	return m.bound >= min(m.objective, m.targets.cutoff) || m.options.Closed(m.objective, m.bound)
+}
+
+// Refuted reports whether the bound has closed the search although no point is known.
+func (m *Monitor) Refuted() bool {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	return m.x == nil && m.closed()
 }
 
 // Logf passes a remark on to the user.
@@ -159,8 +181,8 @@ func (m *Monitor) report(source string) {
 	m.options.Progress(progress)
 }
 
-// Result is the outcome so far. A bound of +Inf without a point proves infeasibility. If the gap
-// is open, stop says why; "" stands for solvers.Exhausted.
+// Result is the outcome so far. A bound of +Inf without a point proves infeasibility, unless there
+// is a cutoff. If the gap is open, stop says why; "" stands for solvers.Exhausted.
 func (m *Monitor) Result(stop solvers.Stop) solvers.Result {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
@@ -169,10 +191,10 @@ func (m *Monitor) Result(stop solvers.Stop) solvers.Result {
 		Objective: m.sense * m.objective, Bound: m.sense * min(m.bound, m.objective),
 	}
 	switch {
-	case !m.closed() && stop == "":
-		result.Status, result.Stop = solvers.Limit, solvers.Exhausted
 	case !m.closed():
-		result.Status, result.Stop = solvers.Limit, stop
+		result.Status, result.Stop = solvers.Limit, cmp.Or(m.targets.reached(m.objective, m.bound), stop, solvers.Exhausted)
+	case m.targets.cutsOff(m.objective):
+		result.Status, result.Stop = solvers.Limit, solvers.Cutoff
 	case math.IsInf(m.objective, 1):
 		result.Status = solvers.Infeasible
 	}
