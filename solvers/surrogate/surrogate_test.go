@@ -14,6 +14,7 @@ import (
 	"github.com/sunder-solver/sunder/nl"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/aggregate"
+	"github.com/sunder-solver/sunder/solvers/internal/specimen"
 
 	_ "github.com/sunder-solver/sunder/solvers/bnb"
 )
@@ -43,22 +44,6 @@ func solve(t interface{ Fatal(...any) }, name string, m *expr.Model, o solvers.O
 	return result
 }
 
-// spread is to place n points in the unit square, as far apart as can be. The objective is the least squared distance.
-func spread(n int) *expr.Model {
-	m := new(expr.Model)
-	least := m.Continuous("least", 0, 2)
-	var xs, ys []expr.ID
-	for range n {
-		x, y := m.Continuous("", 0, 1), m.Continuous("", 0, 1)
-		for j := range xs {
-			m.Constrain("", 0, m.Sub(m.Add(m.Square(m.Sub(x, xs[j])), m.Square(m.Sub(y, ys[j]))), least), infinity)
-		}
-		xs, ys = append(xs, x), append(ys, y)
-	}
-	m.Maximize(least)
-	return m
-}
-
 func TestEveryPresetBoundsAMaximum(t *testing.T) {
 	const optimum = 0.5 // the corners and the middle
 	for _, preset := range presetParam.Choices {
@@ -69,7 +54,7 @@ func TestEveryPresetBoundsAMaximum(t *testing.T) {
 			}
 			last = p.Bound
 		}
-		r := solve(t, "surrogate", spread(5), o)
+		r := solve(t, "surrogate", specimen.Scattering(5), o)
 		milp := r.Stats["milp_bound"].(float64)
 		if r.Bound < optimum || r.Bound > milp-0.01 || r.Objective > optimum+1e-5 || r.Stop != solvers.IterationLimit {
 			t.Errorf("%s: point %g, bound %g, MILP %g, stop %q", preset, r.Objective, r.Bound, milp, r.Stop)
@@ -82,7 +67,7 @@ func TestEveryPresetBoundsAMaximum(t *testing.T) {
 
 func TestTheSameInputGivesTheSameAnswer(t *testing.T) {
 	o := optionsOf("iterlim=10", "grow=0", "k=3")
-	if a, b := solve(t, "surrogate", spread(5), o), solve(t, "surrogate", spread(5), o); !reflect.DeepEqual(a, b) {
+	if a, b := solve(t, "surrogate", specimen.Scattering(5), o), solve(t, "surrogate", specimen.Scattering(5), o); !reflect.DeepEqual(a, b) {
 		t.Errorf("%+v, and then %+v", a, b)
 	}
 }
@@ -90,7 +75,7 @@ func TestTheSameInputGivesTheSameAnswer(t *testing.T) {
 func TestNodeLimitCountsTheSubproblems(t *testing.T) {
 	o := optionsOf()
 	o.NodeLimit = 40
-	if r := solve(t, "surrogate", spread(6), o); r.Stop != solvers.NodeLimit || r.Nodes > 41 {
+	if r := solve(t, "surrogate", specimen.Scattering(6), o); r.Stop != solvers.NodeLimit || r.Nodes > 41 {
 		t.Errorf("stop %q after %d nodes", r.Stop, r.Nodes)
 	}
 }
@@ -178,7 +163,7 @@ func TestNoBoundPassesAFeasiblePoint(t *testing.T) {
 func TestThePoolBoundsNodesAndKeepsTheOptimum(t *testing.T) {
 	o := optionsOf("bnb.surrogates=3")
 	o.DebugSolution = []float64{0.5, 0, 0, 0, 1, 0.5, 0.5, 1, 0, 1, 1}
-	r := solve(t, "bnb", spread(5), o)
+	r := solve(t, "bnb", specimen.Scattering(5), o)
 	if r.Status != solvers.Optimal || math.Abs(r.Objective-0.5) > 1e-4 {
 		t.Errorf("status %q at %g, want the optimum 0.5", r.Status, r.Objective)
 	}

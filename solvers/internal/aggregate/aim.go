@@ -21,6 +21,30 @@ type aim struct {
 	reached float64
 	// stride is the share of the gap that a step is to close. It shrinks when no weights can.
 	stride float64
+	// runnerUp are the weights whose sub-problem the stride has ended at the highest value, which is promise.
+	runnerUp weights
+	promise  float64
+	// modest says that the present sub-problem is the runner-up's, to be solved without a stride.
+	modest bool
+}
+
+// note keeps the runner-up, after a sub-problem that has found a point of some value.
+func (a *aim) note(w weights, value, level float64) {
+	if !a.modest && value <= level && (a.runnerUp == nil || value > a.promise) {
+		a.runnerUp, a.promise = w, value
+	}
+	a.modest = false
+}
+
+// settle gives the runner-up, once, if it may beat the bound by a tenth of a stride.
+func (a *aim) settle(bound, cutoff float64) weights {
+	w := a.runnerUp
+	a.runnerUp, a.modest = nil, true
+	floor := a.level(bound, cutoff)
+	if a.modest = w != nil && a.stride > 0 && a.promise > floor+0.1*a.stride*a.gap(bound, cutoff); a.modest {
+		return w
+	}
+	return nil
 }
 
 // gap is a guess where there is no incumbent.
@@ -41,10 +65,14 @@ func (a *aim) level(bound, cutoff float64) float64 {
 	if !a.settings.StopEarly {
 		return max(a.reached, bound)
 	}
-	return max(a.reached, min(a.settings.Target, cutoff), bound+a.stride*a.gap(bound, cutoff))
+	if !a.modest {
+		bound += a.stride * a.gap(bound, cutoff)
+	}
+	return max(a.reached, min(a.settings.Target, cutoff), bound)
 }
 
-// nextWeights takes the next start, or solves the master. Where that fails it asks for less, as long as it can.
+// nextWeights takes the next start, or at a stall the runner-up, or else solves the master.
+// Where that fails it asks for less, as long as it can.
 func (s *Search) nextWeights() weights {
 	if len(s.starts) > 0 {
 		start := s.starts[:1]
@@ -52,7 +80,10 @@ func (s *Search) nextWeights() weights {
 		return start
 	}
 	if s.stable.idle >= s.settings.Patience {
-		s.stall()
+		runnerUp := s.aim.settle(s.bound, s.host.Cutoff())
+		if s.stall(); runnerUp != nil {
+			return runnerUp
+		}
 	}
 	for effort := s.masterEffort(); s.goesOn(); {
 		low := s.points.upTo(s.level())
@@ -89,10 +120,11 @@ func (s *Search) masterEffort() int64 {
 	return 5_000 + s.sub.work/int64(s.iterations)
 }
 
-// stall follows Patience iterations without a better bound.
+// stall follows Patience iterations without a better bound. The first only frees the master, unless there is a runner-up:
+// its small gains must not keep the stride long and the aggregations few.
 func (s *Search) stall() {
 	s.master.ceiling = infinity
-	if s.stable.reset() {
+	if s.stable.reset() && !s.aim.modest {
 		return
 	}
 	if s.stalls++; s.k < s.settings.K && s.stalls >= maxStalls {

@@ -54,8 +54,10 @@ func evaluate(m *expr.Model, w weights) (direct, shared engine.Outcome) {
 			scaled[k] = append(scaled[k], weight/s.sub.sides[i].factor)
 		}
 	}
-	direct = s.sub.solve(s.ctx, scaled, true, s.query(firstWork))
-	return direct, s.sub.solve(s.ctx, scaled, true, s.query(firstWork))
+	q := s.query(firstWork)
+	q.ObjectiveTarget = -1e3 // for which the examples' values are unbounded
+	direct = s.sub.solve(s.ctx, scaled, true, q)
+	return direct, s.sub.solve(s.ctx, scaled, true, q)
 }
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
@@ -163,8 +165,8 @@ func example3() *expr.Model {
 
 func TestExample3(t *testing.T) {
 	for _, row := range [][]float64{{0.5, 0.25, 0.125, 0.125}, {0, 0, 0.5, 0.5}, {0.25, 0.25, 0.25, 0.25}} {
-		if direct, _ := evaluate(example3(), weights{row}); direct.Bound != -infinity {
-			t.Errorf("S(%v) is at least %g, want it unbounded", row, direct.Bound)
+		if direct, _ := evaluate(example3(), weights{row}); direct.Bound != -infinity || direct.Objective > -1e3 && direct.Status != solvers.Unbounded {
+			t.Errorf("S(%v) is %s, from %g to %g; want it unbounded", row, direct.Status, direct.Bound, direct.Objective)
 		}
 	}
 	settings := withK(1)

@@ -27,10 +27,8 @@ type points struct {
 	all []*point
 }
 
-func (ps *points) add(x []float64, value float64) *point {
-	p := &point{value: value, sides: ps.evaluate(x)}
-	ps.all = append(ps.all, p)
-	return p
+func (ps *points) add(x []float64, value float64) {
+	ps.all = append(ps.all, &point{value: value, sides: ps.evaluate(x)})
 }
 
 // upTo lists the points to cut off at a level.

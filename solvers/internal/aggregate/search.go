@@ -89,9 +89,11 @@ func (s *Search) Run() solvers.Stop {
 	s.solveMILPRelaxation()
 	for w := weights(nil); s.goesOn(); w = s.nextWeights() {
 		s.seekIncumbent()
-		outcome := s.solveSubproblem(w)
-		s.collectPoint(outcome)
+		level := s.level()
+		outcome := s.solveSubproblem(w, level)
+		s.collectPoint(outcome, level)
 		s.updateBound(w, outcome)
+		s.aim.note(w, outcome.Objective, level)
 	}
 	return s.stop
 }
@@ -158,9 +160,9 @@ func (s *Search) solveMILPRelaxation() {
 }
 
 // solveSubproblem evaluates S(w). Its work limit grows with the search, so that no one set of weights takes all the time.
-func (s *Search) solveSubproblem(w weights) engine.Outcome {
+func (s *Search) solveSubproblem(w weights, level float64) engine.Outcome {
 	s.iterations++
-	q, level := s.query(max(s.limit, s.Work()/3)), s.level()
+	q := s.query(max(s.limit, s.Work()/3))
 	if q.Light = len(s.sub.sides) > 0; !q.Light && s.settings.Work == 0 { // there is only this one sub-problem
 		q.WorkLimit = 0
 	} else if s.settings.StopEarly || s.bound == -infinity {
@@ -180,7 +182,7 @@ func (s *Search) solveSubproblem(w weights) engine.Outcome {
 }
 
 // collectPoint sees to it that the master does not come back to the same weights for nothing.
-func (s *Search) collectPoint(outcome engine.Outcome) {
+func (s *Search) collectPoint(outcome engine.Outcome, level float64) {
 	if outcome.X == nil {
 		s.sharpen(outcome)
 		return
@@ -191,7 +193,7 @@ func (s *Search) collectPoint(outcome engine.Outcome) {
 	switch p := s.points.all[len(s.points.all)-1]; {
 	case outcome.Status == solvers.Optimal, outcome.Stop == solvers.Exhausted:
 		s.aim.reached = max(s.aim.reached, p.value)
-	case p.value > s.level():
+	case p.value > level:
 		p.standIn = true
 	}
 }
@@ -217,7 +219,9 @@ func (s *Search) updateBound(w weights, outcome engine.Outcome) {
 	}
 	if outcome.Objective > s.level() || outcome.Status == solvers.Optimal || s.bound-before > 0.01*s.aim.gap(before, s.host.Cutoff()) {
 		s.stable.centerOn(w)
-		s.master.ceiling, s.stalls = infinity, 0
+		if s.master.ceiling = infinity; !s.aim.modest {
+			s.stalls = 0
+		}
 		if outcome.X != nil {
 			s.host.Polish(outcome.X)
 		}
