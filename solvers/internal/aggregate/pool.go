@@ -61,7 +61,7 @@ func (p *Pool) Visit(ctx context.Context, node engine.Visit) {
 		p.entries = nil
 	case node.Root():
 		p.fill(ctx, node)
-	case node.Bound() > -infinity && slices.ContainsFunc(p.entries, func(e *entry) bool { return e.isDue(node) }):
+	case node.OwnBound() > -infinity && slices.ContainsFunc(p.entries, func(e *entry) bool { return e.isDue(node) }):
 		p.bound(ctx, node)
 	}
 }
@@ -87,34 +87,31 @@ func (p *Pool) fill(ctx context.Context, root engine.Visit) {
 
 // bound is the paper's Algorithm 3.
 func (p *Pool) bound(ctx context.Context, node engine.Visit) {
-	before, start := node.Bound(), p.sub.work
-	q := p.query(node)
+	q, before := p.query(node), node.Bound()
+	spent, milpBound := p.sub.work, node.OwnBound()
 	if p.milp != nil {
-		node.Raise(p.sub.run(ctx, p.milp, q).Bound, 0, "the MILP relaxation")
+		milpBound = max(milpBound, p.sub.run(ctx, p.milp, q).Bound)
+		node.Raise(milpBound, 0, "the MILP relaxation")
 	}
-	gap := min(node.Cutoff()-node.Bound(), 1+math.Abs(node.Bound()))
-	q.ObjectiveTarget = node.Bound() + minGain*gap
+	q.ObjectiveTarget = milpBound + minGain*min(node.Cutoff()-milpBound, 1+math.Abs(milpBound))
 	for _, e := range p.entries {
-		if !e.isDue(node) {
+		if !e.isDue(node) || node.Bound() >= node.Cutoff() {
 			continue
 		}
-		bound := node.Bound()
-		if bound < node.Cutoff() {
-			bound = p.sub.run(ctx, e.solver, q).Bound
-		}
+		bound := p.sub.run(ctx, e.solver, q).Bound
 		node.Raise(bound, 0, "the "+source)
-		e.work, e.calls, start = e.work+p.sub.work-start, e.calls+1, p.sub.work
+		e.work, e.calls, spent = e.work+p.sub.work-spent, e.calls+1, p.sub.work
 		if bound >= node.Cutoff() {
 			e.prunes++
-			p.Pruned++
-			return
 		}
 		if bound > q.ObjectiveTarget {
 			break
 		}
 		*node.Marks() |= e.mark
 	}
-	if node.Bound() > before {
+	if node.Bound() >= node.Cutoff() {
+		p.Pruned++
+	} else if node.Bound() > before {
 		p.Raised++
 	}
 }

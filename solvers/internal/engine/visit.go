@@ -55,6 +55,9 @@ func (v Visit) Marks() *uint64 { return &v.node.marks }
 // Bound is the node's bound.
 func (v Visit) Bound() float64 { return v.node.bound }
 
+// OwnBound is that of a relaxed node's LP, without what the node has inherited.
+func (v Visit) OwnBound() float64 { return min(v.s.brancher.from, v.node.bound) }
+
 // Cutoff is the value from which on points are of no interest.
 func (v Visit) Cutoff() float64 { return v.s.cutoff }
 
