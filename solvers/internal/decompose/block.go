@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers"
@@ -79,7 +81,7 @@ func (b *block) compile(ctx context.Context) {
 // addColumn adds a feasible point, unless it has the resources of a known one.
 func (b *block) addColumn(x []float64) {
 	c := &column{x: slices.Clone(x[:len(b.variables)]), usage: make([]float64, len(b.uses)), state: lp.AtLower}
-	c.cost = dot(b.cost, c.x)
+	c.cost = floats.Dot(b.cost, c.x)
 	size := math.Abs(c.cost)
 	for i := range b.uses {
 		c.usage[i] = b.uses[i].Activity(c.x)
@@ -96,18 +98,11 @@ func (b *block) addColumn(x []float64) {
 	}
 }
 
-func dot(a, b []float64) (sum float64) {
-	for j, v := range a {
-		sum += v * b[j]
-	}
-	return sum
-}
-
 // cheapest is the cell's best column for a cost, and its value. Without columns they are nil and +Inf.
 func (b *block) cheapest(in *cell, cost []float64) (best *column, least float64) {
 	least = infinity
 	for _, c := range b.columnsIn(in) {
-		if value := dot(cost, c.x); value < least {
+		if value := floats.Dot(cost, c.x); value < least {
 			best, least = c, value
 		}
 	}

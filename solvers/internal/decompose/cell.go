@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
@@ -35,23 +37,21 @@ func (c *cell) addChild(walls []lp.Row) *cell {
 	return child
 }
 
-// addCut adds cost·x ≥ bound.
-func (c *cell) addCut(cost []float64, bound float64) {
-	cut := atLeast(cost, bound)
-	if len(cut.Index) == 0 || math.Abs(bound) > farthestColumn {
-		return
-	}
-	var largest float64
-	for _, coef := range cut.Coef {
-		largest = max(largest, math.Abs(coef))
-	}
+// inequality is the row cost·x ≥ bound, unless its numbers are of no use to an LP. A tiny cost
+// is one of them: an LP could scale it up, and with it the noise that its bound was allowed.
+func inequality(cost []float64, bound float64) (_ lp.Row, usable bool) {
+	largest := floats.Norm(cost, infinity)
 	_, exponent := math.Frexp(largest)
-	scale := math.Ldexp(1, -min(max(exponent-7, 0), exponent-1)) // exact, and leaves the largest from 1 to 128
-	for k := range cut.Coef {
-		cut.Coef[k] *= scale
+	scale := math.Ldexp(1, min(7-exponent, 0)) // exact, and leaves no coefficient above 128
+	row := atLeast(cost, scale*bound)
+	floats.Scale(scale, row.Coef)
+	return row, largest > 1e-6 && math.Abs(row.Lower) < farthestColumn
+}
+
+func (c *cell) addCut(cost []float64, bound float64) {
+	if cut, usable := inequality(cost, bound); usable {
+		c.cuts = append(c.cuts, cut)
 	}
-	cut.Lower *= scale
-	c.cuts = append(c.cuts, cut)
 }
 
 // allWalls bound the cell in the block.

@@ -30,7 +30,9 @@ func DIOR2(d *Decomposition) {
 		if next == nil {
 			return
 		}
-		d.estimate = next.value
+		if !next.hasSlack() {
+			d.estimate = next.value
+		}
 		d.recoverPoint(next)
 		if !subdivided && round > 0 && math.Abs(next.value-inner.value) <= d.tolerance(next.value) {
 			return

@@ -2,7 +2,6 @@ package decompose
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
@@ -13,7 +12,7 @@ const maxProven = 16
 
 // remember keeps the result cost·x ≥ bound of a sub-problem.
 func (c *cell) remember(cost []float64, bound float64) {
-	if row := atLeast(cost, bound); len(row.Index) > 0 && math.Abs(bound) < farthestColumn {
+	if row, usable := inequality(cost, bound); usable {
 		c.proven = append(c.proven[max(len(c.proven)-maxProven+1, 0):], &row)
 	}
 }

@@ -4,13 +4,15 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/simplex"
 )
 
-// innerProblem is the LP (27) over some columns. Its rows are the global ones, to which the caller
-// adds those on the weights z. Its variables are the explicit ones, two slacks a row, and the weights.
+// innerProblem is the LP (27) over some columns. Its rows are the global ones, and then
+// those on the weights z. Its variables are the explicit ones, two slacks a row, and the weights.
 type innerProblem struct{ lp.Problem }
 
 func (d *Decomposition) newInnerProblem(box []interval.Interval, penalty float64) *innerProblem {
@@ -104,7 +106,7 @@ func (d *Decomposition) solveSlackMaster(in selection, penalty float64) *innerSo
 	if solution.Status != lp.Optimal {
 		return nil
 	}
-	s := &innerSolution{selection: in, value: d.form.Offset + dot(p.Cost, solution.X), duals: solution.Duals[:len(d.global)]}
+	s := &innerSolution{selection: in, value: d.form.Offset + floats.Dot(p.Cost, solution.X), duals: solution.Duals[:len(d.global)]}
 	d.readInnerSolution(s, solution.X, basis.Columns)
 	return s
 }

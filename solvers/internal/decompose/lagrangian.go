@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
@@ -93,7 +95,7 @@ func (d *Decomposition) reducedCostOf(s *innerSolution) (total float64) {
 	for k, b := range d.blocks {
 		cost := b.reducedCost(prices{1, s.duals})
 		_, least := b.cheapest(s.cells[k], cost)
-		total += min(least-dot(cost, gather(s.x, b.variables)), 0)
+		total += min(least-floats.Dot(cost, gather(s.x, b.variables)), 0)
 	}
 	return total
 }

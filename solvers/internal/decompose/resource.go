@@ -104,10 +104,11 @@ func (s *resourceSet) add(index []int32, coef []float64, less, more bool) {
 	if len(index) == 0 || coef[0] == 0 && len(index) == 1 {
 		return
 	}
-	key := fmt.Sprint(index)
-	for _, c := range coef {
-		key += fmt.Sprintf(" %.12g", c/coef[0])
+	var text []byte
+	for k, c := range coef {
+		text = fmt.Appendf(text, "%d:%.12g ", index[k], c/coef[0])
 	}
+	key := string(text)
 	k, known := s.place[key]
 	if !known {
 		if s.place == nil {

@@ -45,7 +45,7 @@ func (b *block) innerSubdiv(in *cell, x, projection []float64, support []weighte
 		var walls []lp.Row
 		for i := range shares {
 			if normal := b.combine(floats.SubTo(make([]float64, len(b.resources)), shares[i], shares[j])); i != j && normalise(normal) {
-				walls = append(walls, atLeast(normal, dot(normal, x)))
+				walls = append(walls, atLeast(normal, floats.Dot(normal, x)))
 			}
 		}
 		in.addChild(walls)
