@@ -31,7 +31,7 @@ var (
 	}
 	rhoParam = solvers.Param{
 		Name: "musebb.rho", Default: "0", Max: 1e9,
-		Help: "paper variant: branching priority of the first stage over the second; 0 is the number of scenarios",
+		Help: "paper variant: branching priority of the first stage over the second; 0 is half the number of scenarios, at least 4",
 	}
 	kmaxParam = solvers.Param{
 		Name: "musebb.kmax", Default: "1", Min: 1, Max: 16, Whole: true,

@@ -46,7 +46,7 @@ func newPaperSearch(s *search) *paperSearch {
 		families: make([]family, n), bounds: make([]float64, n), cutoffs: make([]float64, n),
 	}
 	if p.open.budget = s.frontierBudget(); p.rho == 0 {
-		p.rho = float64(n)
+		p.rho = max(4, float64(n)/2)
 	}
 	return p
 }

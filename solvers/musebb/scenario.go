@@ -40,7 +40,7 @@ func (sc *scenario) load(worker int) *engine.Bounder {
 
 // compile prepares the scenarios and the root's first-stage box, and reports whether they may be feasible.
 func (s *search) compile(slack float64) bool {
-	config := engine.Config{Reusable: true, FeasibilityTolerance: s.options.FeasibilityTolerance, Slack: slack}
+	config := engine.Config{Reusable: true, Light: true, FeasibilityTolerance: s.options.FeasibilityTolerance, Slack: slack}
 	s.scenarios, s.programs = make([]scenario, len(s.stages.Scenarios)), 0
 	s.root = boundsOf(s.stages.First)
 	s.upper = newUpperBounds(s)

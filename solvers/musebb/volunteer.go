@@ -51,7 +51,7 @@ func hasSuitableSize(stages *structure.TwoStage) bool {
 // since the bounds that it needs may follow only from the whole model.
 func isMostlyNonconvex(ctx context.Context, stages *structure.TwoStage) bool {
 	const samples = 3
-	config := engine.Config{Reusable: true, FeasibilityTolerance: solvers.DefaultOptions().FeasibilityTolerance}
+	config := engine.Config{Reusable: true, Light: true, FeasibilityTolerance: solvers.DefaultOptions().FeasibilityTolerance}
 	nonconvex := 0
 	for i := range samples {
 		sc := stages.Scenarios[i*(len(stages.Scenarios)-1)/(samples-1)]
