@@ -45,7 +45,7 @@ func TestRandomModels(t *testing.T) {
 			t.Errorf("%s at %v with the bound %v", r.Status, r.X, r.Bound)
 		}
 		if c.Enumerated && r.Status != solvers.Optimal && r.Stop != solvers.NodeLimit {
-			t.Errorf("a finite model ends as %s (%s)", r.Status, r.Stop)
+			t.Errorf("a finite model ends as %s (%s) with the bound %v", r.Status, r.Stop, r.Bound)
 		}
 		if r.Status == solvers.Unbounded && !hasOpenBound(c.Model) {
 			t.Error("a ray in a bounded box")

@@ -127,6 +127,24 @@ var closedForms = map[string]func(m *expr.Model) float64{
 		m.Minimize(x)
 		return -0.3
 	},
+	"factor that is zero but for rounding": func(m *expr.Model) float64 {
+		x, y := m.Continuous("", 3, 3), m.Continuous("", 0, 5)
+		m.Constrain("", 0, m.Mul(shifted(m, m.Scale(0.1, x), -0.3), y), 0)
+		m.Maximize(y)
+		return -5
+	},
+	"equation at the edge of a domain": func(m *expr.Model) float64 {
+		x, b := m.Continuous("", -1, 1), m.Integer("", 0, 1)
+		m.Constrain("", 0.3, m.Add(x, m.Scale(0.30000000000000004, b)), 0.3)
+		m.Minimize(m.Sub(m.Apply(expr.OpSqrt, x), b))
+		return -1
+	},
+	"binary that cancels with its square": func(m *expr.Model) float64 {
+		b := m.Integer("", 0, 1)
+		m.Constrain("", -inf, m.Sub(m.Scale(0.30000000000000004, b), m.Scale(0.3, m.Square(b))), 0)
+		m.Maximize(b)
+		return -1
+	},
 	"power of a binary composite": func(m *expr.Model) float64 {
 		x, n := m.Continuous("", 2, 3), m.Integer("", -3, 3)
 		m.Minimize(m.Add(m.Square(m.Apply(expr.OpMin, m.Square(n), m.Const(1))), m.Scale(0.1, m.Square(x))))

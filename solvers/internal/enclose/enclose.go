@@ -113,3 +113,12 @@ func UnderJumps(g *expr.Graph) []bool {
 	}
 	return under
 }
+
+// Net is a + b, or 0 if rounding is all that is left of a cancellation: propagation would read 1e-17·x = 0 as x = 0.
+func Net(a, b float64) float64 {
+	const cancellation = 1e-14
+	if math.Abs(a+b) < cancellation*math.Abs(b) {
+		return 0
+	}
+	return a + b
+}

@@ -136,7 +136,7 @@ func (b *builder) sum(id expr.ID) Sum {
 	sum := Sum{make([]int32, 0, len(args)+1), make([]float64, 0, len(args)+1), m.Param(id)}
 	for k, coef := range m.Coefs(id) {
 		if j := b.column[args[k]]; b.position[j] != 0 {
-			sum.Coef[b.position[j]-1] += coef
+			sum.Coef[b.position[j]-1] = enclose.Net(sum.Coef[b.position[j]-1], coef)
 		} else {
 			sum.Index, sum.Coef = append(sum.Index, j), append(sum.Coef, coef)
 			b.position[j] = int32(len(sum.Index))

@@ -2,14 +2,11 @@ package presolve
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 )
-
-// A sum below this share of its largest summand is taken for zero.
-const cancellation = 1e-14
 
 // form is constant + Σ terms. Its terms are sorted by node, distinct and nonzero.
 type form struct {
@@ -40,23 +37,22 @@ func (f form) node(g *expr.Graph) expr.ID { return g.Linear(f.constant, f.terms.
 
 // add appends scale·other. The sum needs collect before it is a proper form again.
 func (f *form) add(scale float64, other form) {
-	f.constant += scale * other.constant
+	f.constant = enclose.Net(f.constant, scale*other.constant)
 	for _, t := range other.terms {
 		f.terms = append(f.terms, expr.Term{Coef: scale * t.Coef, Node: t.Node})
 	}
 }
 
-// collect merges like terms, and tells cancelled of each node that drops out. What rounding
-// leaves of a cancellation goes too: propagation would read 1e-17·x = 0 as x = 0.
+// collect merges like terms, and tells cancelled of each node that drops out.
 func (f form) collect(cancelled func(expr.ID)) form {
 	slices.SortStableFunc(f.terms, func(a, b expr.Term) int { return cmp.Compare(a.Node, b.Node) })
 	merged := f.terms[:0]
 	for k := 0; k < len(f.terms); {
-		sum, largest := expr.Term{Node: f.terms[k].Node}, 0.0
+		sum := expr.Term{Node: f.terms[k].Node}
 		for ; k < len(f.terms) && f.terms[k].Node == sum.Node; k++ {
-			sum.Coef, largest = sum.Coef+f.terms[k].Coef, max(largest, math.Abs(f.terms[k].Coef))
+			sum.Coef = enclose.Net(sum.Coef, f.terms[k].Coef)
 		}
-		if sum.Coef != 0 && !(math.Abs(sum.Coef) < cancellation*largest) {
+		if sum.Coef != 0 {
 			merged = append(merged, sum)
 		} else {
 			cancelled(sum.Node)

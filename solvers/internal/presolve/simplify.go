@@ -112,7 +112,7 @@ func (s *simplifier) flatten(root expr.ID) form {
 	for stack := []expr.Term{{Coef: 1, Node: root}}; len(stack) > 0; {
 		top := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
-		sum.constant += top.Coef * s.src.Param(top.Node)
+		sum.constant = enclose.Net(sum.constant, top.Coef*s.src.Param(top.Node))
 		for k, arg := range s.src.Args(top.Node) {
 			switch coef, f := top.Coef*s.src.Coefs(top.Node)[k], s.forms[arg]; {
 			case s.usage[arg].deferred():

@@ -25,8 +25,9 @@ func (d *Domain) PropagateAll() bool {
 			return false
 		}
 	}
+	// The terms go first, so that a row that misses a domain by rounding touches its edge.
 	for c := range d.queued {
-		d.enqueue(int32(c))
+		d.enqueue(int32((len(d.problem.Rows) + c) % len(d.queued)))
 	}
 	return d.Propagate() && d.propagateAgain()
 }
