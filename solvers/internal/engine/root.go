@@ -59,7 +59,7 @@ func (s *Solver) boundRoot(root *node) relax.Outcome {
 	if !s.visit(root, false) || !s.propagate() {
 		return relax.Closed
 	}
-	if s.halt != "" {
+	if s.halt != "" || s.ctx.Err() != nil {
 		return relax.Unknown
 	}
 	s.relaxation.Seed()

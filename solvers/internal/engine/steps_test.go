@@ -43,6 +43,23 @@ func checkInBox(t *testing.T, step string, box []interval.Interval, x []float64)
 	}
 }
 
+func TestLiftingKeepsValues(t *testing.T) {
+	specimen.Each(t, 300, func(t *testing.T, c *specimen.Case) {
+		p := compileReusable(t, c.Model)
+		for _, x := range c.Points {
+			point, value := p.lifted(x), p.problem.Offset
+			for j, v := range point {
+				if value += p.problem.Cost[j] * v; p.problem.Integer[j] && v != math.Round(v) {
+					t.Fatalf("column %d of %v is not whole", j, point)
+				}
+			}
+			if specimen.Differ(value, c.Value(x)) {
+				t.Fatalf("the value of %v is %v", x, value)
+			}
+		}
+	})
+}
+
 func TestProbingKeepsFeasiblePoints(t *testing.T) {
 	specimen.Each(t, 600, func(t *testing.T, c *specimen.Case) {
 		p := compileReusable(t, c.Model)

@@ -7,7 +7,7 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 )
 
-// Disguise restates a model that has only variables, constraints and one objective. Variables and
+// Disguise restates a model that has only variables, constraints and objectives. Variables and
 // rows are shuffled, rows and continuous variables scaled by powers of ten up to ±digits, and the
 // objective is negated along with its sense, so that the optimum as a minimisation stays.
 func Disguise(m *expr.Model, digits int, random *rand.Rand) *expr.Model {
@@ -21,6 +21,9 @@ func Disguise(m *expr.Model, digits int, random *rand.Rand) *expr.Model {
 		}
 		v.Lower, v.Upper, v.Start = v.Lower/scale, v.Upper/scale, v.Start/scale
 		images[j] = out.Scale(scale, out.AddVariable(v))
+	}
+	if m = m.Clone(); len(m.Objectives) == 0 {
+		m.Minimize(m.Const(0))
 	}
 	roots := []expr.ID{m.Objectives[0].Body}
 	for _, c := range m.Constraints {

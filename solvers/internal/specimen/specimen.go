@@ -49,7 +49,11 @@ func Each(t *testing.T, count int, check func(*testing.T, *Case)) {
 // Draw gives the case of a seed.
 func Draw(seed uint64) *Case {
 	d := &drawer{Model: &expr.Model{}, random: rand.New(rand.NewPCG(seed, 2))}
-	d.drawModel()
+	if seed%8 == 7 {
+		d.drawCombinatorial()
+	} else {
+		d.drawModel()
+	}
 	c := &Case{Model: d.Model, Random: d.random}
 	c.searchGrid(d.planted, d.grids)
 	return c
