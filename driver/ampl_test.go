@@ -2,6 +2,7 @@ package driver
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -10,11 +11,14 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/nl"
@@ -55,7 +59,7 @@ G1 2
 1 1
 `
 
-var fakeMode = solvers.Param{Name: "fake.mode", Default: "solve", Choices: []string{"solve", "wait", "hang", "panic", "refuse", "infeasible", "nodes"}}
+var fakeMode = solvers.Param{Name: "fake.mode", Default: "solve", Choices: []string{"solve", "wait", "hang", "panic", "refuse", "infeasible", "nodes", "hog"}}
 
 // fake knows the answers to twoObjectives, and misbehaves on request.
 func fake(ctx context.Context, m *expr.Model, o solvers.Options) (solvers.Result, error) {
@@ -74,6 +78,12 @@ func fake(ctx context.Context, m *expr.Model, o solvers.Options) (solvers.Result
 		panic("oops")
 	case "hang":
 		select {}
+	case "hog":
+		for hoard := [][]byte{}; ctx.Err() == nil; time.Sleep(time.Millisecond) {
+			hoard = append(hoard, bytes.Repeat([]byte{1}, 1<<18))
+			runtime.KeepAlive(hoard)
+		}
+		fallthrough
 	case "wait":
 		<-ctx.Done()
 		return solvers.Result{Status: solvers.Limit, X: []float64{1, 0}, Bound: -9}, nil
@@ -213,10 +223,16 @@ func TestProcessEndsWithItsBestPoint(t *testing.T) {
 	}{
 		"Ctrl-C":            {"fake.mode=wait", os.Interrupt, "401"},
 		"SIGTERM, stuck":    {"fake.mode=hang", syscall.SIGTERM, "401"},
+		"SIGHUP":            {"fake.mode=wait", syscall.SIGHUP, "401"},
+		"SIGABRT":           {"fake.mode=hang", syscall.SIGABRT, "420"},
+		"memory":            {"fake.mode=hog memlim=30", nil, "410"},
 		"time limit, stuck": {"fake.mode=hang timelim=0.3", nil, "402"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
+			if c.signal != nil && signal.Ignored(c.signal) {
+				t.Skip("the process would inherit that the signal is ignored")
+			}
 			stub := newStub(t)
 			process := exec.CommandContext(t.Context(), os.Args[0], stub, "-AMPL", "method=fake", c.options)
 			log, err := process.StdoutPipe()
@@ -238,6 +254,18 @@ func TestProcessEndsWithItsBestPoint(t *testing.T) {
 			requireAll(t, content(stub+".sol"), "|2|2|1|0|objno 0 "+c.code+"|", "bestbound|0 -9|")
 		})
 	}
+}
+
+func TestFullDiskIsAnError(t *testing.T) {
+	stub := newStub(t)
+	if _, err := os.Stat("/dev/full"); err != nil || os.Symlink("/dev/full", stub+".sol") != nil {
+		t.Skip("there is no full device")
+	}
+	status, stdout, stderr := serve(t, stub, "-AMPL")
+	if status != 2 {
+		t.Errorf("status %d", status)
+	}
+	requireAll(t, stdout+stderr, "optimal solution", "cannot write "+stub+".sol: no space left on device")
 }
 
 func TestTimeLimitCoversReading(t *testing.T) {

@@ -21,6 +21,7 @@ var (
 	endInfeasible       = ending{200, "infeasible problem"}
 	endUnbounded        = ending{300, "unbounded problem, feasible solution"}
 	endUnboundedNoPoint = ending{350, "unbounded problem, no solution returned"}
+	endRescued          = ending{420, "failure, feasible solution"}
 	endCutoff           = ending{475, "objective cutoff, no solution found"}
 	endFailure          = ending{500, "failure"}
 	endNotApplicable    = ending{501, "method not applicable"}
@@ -47,6 +48,8 @@ func endingOf(r solvers.Result, err error) ending {
 	switch {
 	case errors.Is(err, solvers.ErrNotApplicable):
 		return endNotApplicable
+	case r.X != nil && (errors.Is(err, errCrashed) || errors.Is(err, errHung)):
+		return endRescued // Pyomo would not load the point under a code from 500
 	case err != nil:
 		return endFailure
 	case r.Status == solvers.Optimal:
@@ -79,7 +82,7 @@ func limitEnding(stop solvers.Stop, hasPoint bool) ending {
 }
 
 func listCodes(w io.Writer) {
-	endings := []ending{endOptimal, endInfeasible, endUnbounded, endUnboundedNoPoint, endCutoff, endFailure, endNotApplicable}
+	endings := []ending{endOptimal, endInfeasible, endUnbounded, endUnboundedNoPoint, endRescued, endCutoff, endFailure, endNotApplicable}
 	for _, hasPoint := range []bool{true, false} {
 		for _, l := range limitCodes {
 			if hasPoint || l.stop != solvers.ObjectiveTarget {

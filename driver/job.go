@@ -14,6 +14,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/modelfile"
+	"github.com/sunder-solver/sunder/internal/native"
 	"github.com/sunder-solver/sunder/solvers"
 )
 
@@ -32,8 +33,8 @@ type Job struct {
 	Stdout, Stderr io.Writer
 }
 
-// Run does the job. It is meant for a program's main function: SIGINT and SIGTERM end the search
-// and not the process, and the garbage collector is set up for a solver.
+// Run does the job. It is meant for a program's main function: signals end the search and not the
+// process, a crash still leaves an answer, and the garbage collector is set up for a solver.
 // Reaching a limit is no error. A method's failure is one, after the answer has been written.
 func (j Job) Run(ctx context.Context) error {
 	r := newRun(j)
@@ -56,6 +57,7 @@ type run struct {
 	settings settings
 	log      *logger
 	answer   answer
+	will     *will
 }
 
 func newRun(j Job) *run {
@@ -79,6 +81,10 @@ func (r *run) execute(ctx context.Context) (err error) {
 	}
 	ctx, release := r.takeProcess(ctx, len(outputs) > 0)
 	defer release()
+	ctx, stopGuard := r.guard(ctx)
+	defer stopGuard()
+	r.will = newWill(r, outputs)
+	defer native.Revoke()
 	// Reading and the duals must fit into the half second that the time limit may be overrun by.
 	overtime, cancel := outlast(ctx, methodGrace+50*time.Millisecond)
 	defer cancel()
@@ -93,6 +99,7 @@ func (r *run) execute(ctx context.Context) (err error) {
 		return err
 	default:
 		r.solve(ctx, method)
+		r.will.settle(r.answer)
 		r.finishPool(ctx)
 		r.findConflict(ctx, overtime)
 		if r.settings.duals && r.wantsDuals(outputs) {
@@ -113,13 +120,14 @@ func (r *run) takeProcess(ctx context.Context, writesFiles bool) (context.Contex
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(300) // a search allocates steadily, and little of it stays
 	}
-	if limit := r.settings.MemoryLimit; limit > 0 {
-		debug.SetMemoryLimit(limit * megabyte)
-	}
 	if writesFiles {
 		signal.Ignore(syscall.SIGPIPE) // Ctrl-C also ends the `tee` that the log goes to
 	}
-	ctx, stopSignals := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGXCPU}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stopSignals := signal.NotifyContext(ctx, signals...)
 	if r.settings.TimeLimit == 0 {
 		return ctx, stopSignals
 	}
@@ -143,7 +151,7 @@ func (r *run) read(ctx context.Context) error {
 			return fmt.Errorf("option debugsol: %w", err)
 		}
 	}
-	r.answer.file, r.answer.model = file, model
+	r.answer.file, r.answer.model, r.answer.Result = file, model, nothingKnown(model.Sense())
 	r.answer.variables, r.answer.constraints = len(model.Variables), len(model.Constraints)
 	return nil
 }
@@ -177,6 +185,7 @@ func (r *run) solve(ctx context.Context, method solvers.Method) {
 	}
 	options.Progress = func(p solvers.Progress) {
 		a.noteIncumbent(time.Since(r.start), p.Objective)
+		r.will.progress(p)
 		if r.log.level > 0 {
 			r.log.progress(p)
 		}
@@ -184,7 +193,11 @@ func (r *run) solve(ctx context.Context, method solvers.Method) {
 	if a.pool = newPool(a.model, &r.settings); a.pool != nil {
 		options.Found = a.pool.add
 	}
+	r.will.begin(*a)
 	a.Result, a.failure = solveWith(ctx, a.model, method, options)
+	if cause := context.Cause(ctx); errors.Is(cause, errHung) && a.Status == solvers.Limit {
+		a.failure = cause
+	}
 	r.log.endTable()
 	a.noteIncumbent(time.Since(r.start), a.Objective)
 	if p := (*panicError)(nil); errors.As(a.failure, &p) {

@@ -30,6 +30,7 @@ type settings struct {
 	debugFile                       string
 	outlev, objno, wantsol          int
 	duals, findConflict, poolSearch bool
+	hangLimit                       time.Duration
 	poolSize                        int
 	poolStub                        string
 	// given holds the options that the user set, in order.
@@ -45,7 +46,7 @@ const (
 )
 
 func defaultSettings() settings {
-	return settings{Options: solvers.DefaultOptions(), method: autoMethod, outlev: 1, objno: 1, duals: true, poolSearch: true}
+	return settings{Options: solvers.DefaultOptions(), method: autoMethod, outlev: 1, objno: 1, duals: true, poolSearch: true, hangLimit: defaultHangLimit}
 }
 
 // Options lists the general options, and then those of each registered method.
@@ -82,10 +83,14 @@ func generalOptions() []Option {
 		Aliases: []string{"nodelimit", "node_limit", "lim:nodes"},
 		set:     func(s *settings, v value) { s.NodeLimit = v.limit(1) },
 	}, {
-		Param: solvers.Param{Name: "memlim", Default: "none", Min: 1, Max: inf,
-			Help: "Memory in MB."},
+		Param: solvers.Param{Name: "memlim", Default: "0", Max: inf,
+			Help: "Memory in MB; 0 means 80% of the machine's or container's. Near the limit the search goes depth first, and then stops."},
 		Aliases: []string{"memlimit", "memory_limit", "lim:mem"},
-		set:     func(s *settings, v value) { s.MemoryLimit = v.limit(megabyte) / megabyte },
+		set:     func(s *settings, v value) { s.MemoryLimit = int64(math.Ceil(min(v.float(), 1<<40))) },
+	}, {
+		Param: solvers.Param{Name: "hanglim", Default: fmt.Sprint(defaultHangLimit.Seconds()), Max: inf,
+			Help: "Seconds after which one LP in CLP, or one iteration of Ipopt, is taken to hang, and the run ends with its best point."},
+		set: func(s *settings, v value) { s.hangLimit = time.Duration(v.limit(float64(time.Second))) },
 	}, {
 		Param: solvers.Param{Name: "mipgap", Default: fmt.Sprint(defaults.RelativeGap), Max: inf,
 			Help: "Stop when the gap, divided by the magnitude of the objective, is at most this."},
@@ -235,8 +240,6 @@ func findOption(name string) (Option, error) {
 	}
 	return Option{}, fmt.Errorf("unknown option %q; the nearest is %q, and the switch -= lists them all", name, nearest)
 }
-
-const megabyte = 1 << 20
 
 // value is the text of an option's value, once it has been checked.
 type value string

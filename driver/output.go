@@ -67,7 +67,7 @@ func (o output) probe(modelPath string) error {
 	return nil
 }
 
-func (o output) write(a *answer) error {
+func (o output) format(a *answer) func(io.Writer) error {
 	format := a.writeSol
 	switch extension := o.extension(); {
 	case extension == ".sol":
@@ -76,7 +76,11 @@ func (o output) write(a *answer) error {
 	case extension == ".osrl" || extension == ".xml" || a.file != nil && a.file.Format == modelfile.OSiL:
 		format = a.writeOSrL
 	}
-	if err := textio.WriteFile(string(o), format); err != nil {
+	return format
+}
+
+func (o output) write(a *answer) error {
+	if err := textio.WriteFile(string(o), o.format(a)); err != nil {
 		return outputError{err}
 	}
 	return nil

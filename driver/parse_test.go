@@ -42,7 +42,7 @@ func TestOptionsInTheVariableNamedAfterTheProgram(t *testing.T) {
 
 func TestExtremeLimits(t *testing.T) {
 	got, err := parseSettings("sunder", []string{"timelim=1e100", "nodelim=Inf", "memlim=1e30", "threads=0"})
-	if err != nil || got.TimeLimit != 0 || got.NodeLimit != 0 || got.MemoryLimit != 0 || got.Threads < 1 {
+	if err != nil || got.TimeLimit != 0 || got.NodeLimit != 0 || got.MemoryLimit != 1<<40 || got.Threads < 1 {
 		t.Errorf("huge limits: got %+v, %v", got, err)
 	}
 	got, err = parseSettings("sunder", []string{"timelim=0", "nodelim=0", "memlim=512", "FAKE.Mode=Hang"})

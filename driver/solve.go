@@ -126,6 +126,8 @@ func runMethod(ctx context.Context, m solvers.Method, model *expr.Model, options
 func stopReason(ctx context.Context, given solvers.Stop) solvers.Stop {
 	deadline, timed := ctx.Deadline()
 	switch {
+	case errors.Is(context.Cause(ctx), errMemory):
+		return solvers.MemoryLimit
 	case timed && !time.Now().Before(deadline):
 		return solvers.TimeLimit
 	case ctx.Err() != nil || given == solvers.Interrupted:

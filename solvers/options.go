@@ -7,7 +7,7 @@ import (
 
 // Options are the settings that all methods share. Start from DefaultOptions.
 type Options struct {
-	// TimeLimit, NodeLimit and MemoryLimit (in MB) are absent when zero.
+	// TimeLimit and NodeLimit are absent when zero. MemoryLimit is in MB, and when zero 80% of the machine's or container's.
 	TimeLimit   time.Duration
 	NodeLimit   int64
 	MemoryLimit int64

@@ -15,10 +15,7 @@ import (
 // WriteFile replaces the file at path by what write produces, compressed if path ends in ".gz".
 // After a failure or a crash, the old file is as it was. A device or a pipe is written in place.
 func WriteFile(path string, write func(io.Writer) error) error {
-	if isGzipName(path) {
-		write = compressing(write)
-	}
-	err := replace(path, write)
+	err := replace(path, Encoding(path, write))
 	if err == nil {
 		return nil
 	}
@@ -28,16 +25,25 @@ func WriteFile(path string, write func(io.Writer) error) error {
 	return fmt.Errorf("cannot write %s: %w", path, err)
 }
 
-func replace(path string, write func(io.Writer) error) error {
-	old, err := os.Stat(path)
-	if err == nil && !old.Mode().IsRegular() {
-		return fill(path, os.O_WRONLY, write)
+// Replacement gives the file that a write to path changes, and a fresh name beside it under which
+// to prepare the content. For a device or a pipe there is no such name.
+func Replacement(path string) (target, temporary string) {
+	if old, err := os.Stat(path); err == nil && !old.Mode().IsRegular() {
+		return path, ""
 	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	temporary := filepath.Join(filepath.Dir(path), ".sunder-"+rand.Text())
-	err = fill(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, write)
+	return path, filepath.Join(filepath.Dir(path), ".sunder-"+rand.Text())
+}
+
+func replace(path string, write func(io.Writer) error) error {
+	path, temporary := Replacement(path)
+	if temporary == "" {
+		return fill(path, os.O_WRONLY, write)
+	}
+	old, _ := os.Stat(path)
+	err := fill(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, write)
 	if err == nil && old != nil {
 		_ = os.Chmod(temporary, old.Mode().Perm()) // some file systems have no modes
 	}
@@ -65,7 +71,11 @@ func fill(path string, flags int, write func(io.Writer) error) error {
 	return errors.Join(err, file.Close())
 }
 
-func compressing(write func(io.Writer) error) func(io.Writer) error {
+// Encoding is write, with compression if path ends in ".gz".
+func Encoding(path string, write func(io.Writer) error) func(io.Writer) error {
+	if !isGzipName(path) {
+		return write
+	}
 	return func(w io.Writer) error {
 		deflated := gzip.NewWriter(w)
 		if err := write(deflated); err != nil {

@@ -14,26 +14,30 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/sunder-solver/sunder/internal/native"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
+
+// maxSeconds ends an honest solve well before it would be taken to hang.
+const maxSeconds = 300
 
 // Solver is an lp.Solver. The zero value is ready for use.
 type Solver struct {
 	// Careful makes each solve scale the problem and start afresh, for a second opinion.
 	Careful bool
 
-	native *native
+	model  *model
 	loaded []*lp.Row
 	batch  rowBatch
 	x, y   []float64
 	prover lp.Prover
 }
 
-// native owns a CLP model, which is freed when the native becomes garbage.
-type native struct{ handle *C.sunder_clp }
+// model owns a CLP model, which is freed when it becomes garbage.
+type model struct{ handle *C.sunder_clp }
 
-func newNative(columns int) *native {
-	n := &native{C.sunder_clp_new(C.int(columns))}
+func newModel(columns int) *model {
+	n := &model{C.sunder_clp_new(C.int(columns))}
 	runtime.AddCleanup(n, func(handle *C.sunder_clp) { C.sunder_clp_free(handle) }, n.handle)
 	return n
 }
@@ -58,21 +62,22 @@ func (s *Solver) solve(ctx context.Context, p *lp.Problem, basis *lp.Basis, limi
 	if len(p.Box) == 0 || slices.ContainsFunc(p.Cost, outOfRange) {
 		return solution
 	}
-	if s.native == nil {
-		s.native = newNative(len(p.Box))
+	defer native.Enter(native.CLP).Leave()
+	if s.model == nil {
+		s.model = newModel(len(p.Box))
 	}
 	request := s.request(ctx, p, limits)
 	if careful {
 		request.careful = 1
 	}
 	var iterations C.int
-	status := C.sunder_clp_solve(s.native.handle, request, first[C.double](p.Cost), first[C.double](p.Box),
+	status := C.sunder_clp_solve(s.model.handle, request, first[C.double](p.Cost), first[C.double](p.Box),
 		first[C.int](s.batch.starts), first[C.int](s.batch.indices), first[C.double](s.batch.coefs),
 		first[C.double](s.batch.lower), first[C.double](s.batch.upper),
 		first[C.uchar](basis.Columns), first[C.uchar](basis.Rows), first[C.double](s.x), first[C.double](s.y), &iterations)
-	runtime.KeepAlive(s.native)
+	runtime.KeepAlive(s.model)
 	if status < 0 { // an exception has left the model in an unknown state
-		s.native, s.loaded = nil, nil
+		s.model, s.loaded = nil, nil
 		return solution
 	}
 	solution.Status, solution.Iterations = lp.Status(status), int(iterations)
@@ -93,13 +98,13 @@ func (s *Solver) request(ctx context.Context, p *lp.Problem, limits lp.Limits) C
 		added_rows:      C.int(len(p.Rows) - kept),
 		iteration_limit: C.int(1000 + 20*(len(p.Box)+len(p.Rows))), // against cycling
 		cutoff:          C.double(limits.Cutoff),
-		seconds:         -1,
+		seconds:         maxSeconds,
 	}
 	if limits.Iterations > 0 {
 		request.iteration_limit = C.int(limits.Iterations)
 	}
 	if deadline, ok := ctx.Deadline(); ok {
-		request.seconds = C.double(max(time.Until(deadline).Seconds(), 1e-3))
+		request.seconds = C.double(min(max(time.Until(deadline).Seconds(), 1e-3), maxSeconds))
 	}
 	return request
 }

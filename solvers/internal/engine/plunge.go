@@ -42,7 +42,7 @@ func (s *Solver) selectNode() *node {
 	if s.cutoff == infinity {
 		allowed = maxBlindBacktracks
 	}
-	if last := len(s.plunge) - 1; last >= 0 && s.backtracks < allowed && s.plungesInto(s.plunge[last].node) {
+	if last := len(s.plunge) - 1; last >= 0 && (s.backtracks < allowed || s.crowded()) && s.plungesInto(s.plunge[last].node) {
 		n := s.plunge[last].node
 		s.plunge, s.backtracks = s.plunge[:last], s.backtracks+1
 		return n
@@ -67,6 +67,8 @@ func (s *Solver) push(n *node) {
 func (s *Solver) plungesInto(n *node) bool {
 	least := min(s.seen.queueBound, s.leastPlungeBound())
 	switch {
+	case s.crowded():
+		return n.bound < s.cutoff
 	case n.bound <= least:
 		return n.bound > -infinity || n.depth < blindDepth
 	case least == -infinity:
@@ -76,6 +78,9 @@ func (s *Solver) plungesInto(n *node) bool {
 	}
 	return n.bound-least <= plungeShare*(s.cutoff-least)
 }
+
+// crowded reports whether memory is short. Each plunge then goes on to the end of its subtree, so the queue only shrinks.
+func (s *Solver) crowded() bool { return s.query.Monitor != nil && s.query.Monitor.Crowded() }
 
 func (s *Solver) closeAll() {
 	s.open.prune(-infinity, s.proved)

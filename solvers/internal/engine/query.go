@@ -64,5 +64,5 @@ type Outcome struct {
 	Box       []interval.Interval
 	BoxCutoff float64
 
-	Nodes, Work, Iterations int64
+	Nodes, Open, Work, Iterations int64
 }

@@ -34,6 +34,9 @@ func RunWith(ctx context.Context, model *expr.Model, options solvers.Options, mo
 	monitor.Advance(ctx, outcome.Bound, outcome.Nodes, 0)
 	result := monitor.Result(outcome.Stop)
 	result.Stats["lp_iterations"], result.Stats["work"] = outcome.Iterations, outcome.Work
+	if result.Status == solvers.Limit {
+		result.Stats["open_nodes"] = outcome.Open
+	}
 	if bound := model.Sense() * outcome.RootBound; bound > -infinity && bound < infinity {
 		result.Stats["root_bound"] = bound
 	}

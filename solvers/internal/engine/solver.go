@@ -197,7 +197,7 @@ func (s *Solver) work() int64 { return s.totalWork() - s.workBefore }
 func (s *Solver) outcome() Outcome {
 	o := Outcome{
 		Status: solvers.Limit, Stop: s.stop, Objective: s.value, Bound: min(s.bound, s.value), RootBound: min(s.rootBound, s.value),
-		Nodes: s.seen.nodes, Work: s.work(), Iterations: s.relaxation.Stats.Iterations - s.iterationsBefore, BoxCutoff: s.rootCutoff,
+		Nodes: s.seen.nodes, Open: s.seen.open, Work: s.work(), Iterations: s.relaxation.Stats.Iterations - s.iterationsBefore, BoxCutoff: s.rootCutoff,
 	}
 	if s.value < infinity {
 		o.X = append(s.best, 0)[:len(s.best)] // not nil, even without variables

@@ -10,6 +10,7 @@ import (
 	"unsafe"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/native"
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
 
@@ -19,6 +20,7 @@ type call struct {
 	ctx        context.Context
 	problem    *nlp.Problem
 	iterations int
+	watched    *native.Call
 
 	x, rows, gradient, jacobian []float64
 	objective                   float64
@@ -111,6 +113,7 @@ func sunderIpoptHessian(handle C.uintptr_t, x *C.double, objective C.double, wei
 func sunderIpoptIteration(handle C.uintptr_t, count C.int) C.int {
 	c := callOf(handle)
 	c.iterations = int(count)
+	c.watched.Beat()
 	return truth(c.ctx.Err() == nil && c.problem.Affords(work(c.problem, c.iterations)))
 }
 

@@ -15,6 +15,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/sunder-solver/sunder/internal/native"
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
 
@@ -37,6 +38,8 @@ func Solve(ctx context.Context, p *nlp.Problem, x, y []float64) nlp.Outcome {
 		return nlp.Outcome{Status: nlp.Stopped}
 	}
 	c := newCall(ctx, p)
+	c.watched = native.Enter(native.Ipopt)
+	defer c.watched.Leave()
 	handle := cgo.NewHandle(c)
 	defer handle.Delete()
 	rowLower, rowUpper := widenedSides(p)

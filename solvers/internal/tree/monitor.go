@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime/metrics"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/sunder-solver/sunder/expr"
@@ -25,13 +25,14 @@ type Monitor struct {
 	targets targets
 	cancel  context.CancelFunc
 
-	mutex            sync.Mutex
-	checker          *expr.Checker
-	x                []float64
-	objective, bound float64
-	nodes, open      int64
-	reported         time.Time
-	outOfMemory      bool
+	mutex               sync.Mutex
+	checker             *expr.Checker
+	x                   []float64
+	objective, bound    float64
+	nodes, open         int64
+	reported            time.Time
+	outOfMemory, warned bool
+	crowded             atomic.Bool
 }
 
 // Start begins to monitor a solve. The context it returns ends at the time limit or the objective's target; call cancel when done.
@@ -101,7 +102,7 @@ func (m *Monitor) Advance(ctx context.Context, bound float64, nodes, open int64)
 	m.bound, m.nodes, m.open = max(m.bound, min(bound, m.targets.cutoff)), nodes, open
 	if time.Since(m.reported) >= reportInterval {
 		m.report("")
-		m.outOfMemory = m.options.MemoryLimit > 0 && liveMegabytes() > 0.7*float64(m.options.MemoryLimit)
+		m.checkMemory()
 	}
 	switch reached := m.targets.reached(m.objective, m.bound); {
 	case reached != "" && !m.closed():
@@ -130,13 +131,6 @@ func StopOf(ctx context.Context) solvers.Stop {
 		return solvers.TimeLimit
 	}
 	return solvers.Interrupted
-}
-
-// liveMegabytes is what the last garbage collection kept. The collector needs room beyond it.
-func liveMegabytes() float64 {
-	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(sample)
-	return float64(sample[0].Value.Uint64()) / (1 << 20)
 }
 
 // Closed reports whether the bound has met the incumbent, or has shown that there is none of interest.

@@ -1,0 +1,64 @@
+// Package native keeps a crash or a hang, above all in a C++ library, from costing the user the answer.
+//
+// After a crash no Go code can be trusted to run. So the answer is prepared beforehand, as a
+// will, and a signal handler in C writes it out.
+package native
+
+// #include <stdlib.h>
+// #include "will.h"
+import "C"
+
+import (
+	"bytes"
+	"runtime/debug"
+	"sync"
+)
+
+// Cause stands, in a document's text, for what has ended the process.
+const Cause = "a fatal error of unknown kind"
+
+// Document is a text for a file.
+type Document struct {
+	Text []byte
+	// The text goes to Temporary, which then replaces Path. Without a Temporary it goes to Path,
+	// and without a Path to the open file Descriptor.
+	Path, Temporary string
+	Descriptor      uintptr
+}
+
+var install = sync.OnceFunc(func() { C.sunder_will_install() })
+
+// Bequeath says what to write, and the status to exit with, if the process aborts or faults, if a
+// library calls exit, or if Go meets a fatal error. The status becomes 2 if a file cannot be written.
+func Bequeath(status int, documents ...Document) {
+	install()
+	debug.SetTraceback("crash") // makes Go's fatal errors end in SIGABRT
+	var will *C.sunder_document
+	for k := len(documents) - 1; k >= 0; k-- {
+		d := (*C.sunder_document)(C.calloc(1, C.sizeof_sunder_document))
+		head, tail, hasCause := bytes.Cut(documents[k].Text, []byte(Cause))
+		*d = C.sunder_document{
+			next: will, path: cString(documents[k].Path), temporary: cString(documents[k].Temporary),
+			head: (*C.char)(C.CBytes(head)), head_size: C.size_t(len(head)),
+			fd: C.int(documents[k].Descriptor), status: C.int(status),
+		}
+		if hasCause {
+			d.tail, d.tail_size = (*C.char)(C.CBytes(tail)), C.size_t(len(tail))
+		}
+		will = d
+	}
+	C.sunder_will_replace(will)
+}
+
+// Revoke makes a crash an ordinary one again.
+func Revoke() {
+	debug.SetTraceback("single")
+	C.sunder_will_replace(nil)
+}
+
+func cString(s string) *C.char {
+	if s == "" {
+		return nil
+	}
+	return C.CString(s)
+}
