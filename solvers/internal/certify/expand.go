@@ -85,7 +85,7 @@ func (e *expander) combine(id expr.ID) polynomial {
 
 func (e *expander) sum(id expr.ID) (polynomial, bool) {
 	g := e.graph
-	if !isFinite(g.Param(id)) {
+	if !isFinite(g.Param(id)) || e.work >= maxWork {
 		return nil, false
 	}
 	terms := []term{{0, rational(g.Param(id))}}
@@ -99,6 +99,7 @@ func (e *expander) sum(id expr.ID) (polynomial, bool) {
 			terms = e.scaled(terms, rational(coef), operand)
 		}
 	}
+	e.work += 16 * len(terms)
 	return collect(terms), true
 }
 

@@ -31,6 +31,8 @@ type restricted struct {
 	base  []float64
 	moves [][]move // by variable
 	gives []give
+	// constraints are those of the rows.
+	constraints []int
 }
 
 // move is a column that changes a variable in one direction. If it uses up the margin of a bound, bound is that bound.
@@ -67,12 +69,26 @@ func (a *attempt) stepInside(margin float64) error {
 		limits := lp.Limits{Cutoff: math.Inf(1), Iterations: 1000 + 20*len(basis.Rows)}
 		solution := a.simplex.Solve(a.ctx, &r.problem, &basis, limits)
 		if solution.Status != lp.Optimal {
-			return errors.New("no interior: the linearized constraints have no common point nearby")
+			return r.explain(solution)
 		}
 		step = solution.X
 	}
 	r.take(step)
 	return nil
+}
+
+// explain names the constraint that weighs most in the Farkas ray.
+func (r *restricted) explain(solution lp.Solution) error {
+	if solution.Status != lp.Infeasible {
+		return errors.New("the linear program of the restricted problem could not be solved")
+	}
+	worst := 0
+	for k, weight := range solution.Duals {
+		if math.Abs(weight) > math.Abs(solution.Duals[worst]) {
+			worst = k
+		}
+	}
+	return fmt.Errorf("no interior: near the point, constraint %s contradicts other constraints or bounds", r.model.ConstraintName(r.constraints[worst]))
 }
 
 func (r *restricted) addColumn(cost, length float64) int32 {
@@ -142,11 +158,11 @@ func (r *restricted) addRow(i int) error {
 		}
 	}
 	// Dependent rows agree only up to rounding, and to the error of linearizing away from their solution.
-	noise += value.Width()/unit + 1e-6*max(row.Lower, -row.Upper, 0)
+	noise += 1e-4 + value.Width()/unit + 1e-6*max(row.Lower, -row.Upper, 0)
 	keep := min(1+20*noise, sides.Width()/unit/4)
 	r.addSide(i, row, &row.Lower, 1, sides.Lo, keep, noise, near)
 	r.addSide(i, row, &row.Upper, -1, sides.Hi, keep, noise, near)
-	r.problem.Rows = append(r.problem.Rows, row)
+	r.problem.Rows, r.constraints = append(r.problem.Rows, row), append(r.constraints, i)
 	return nil
 }
 
