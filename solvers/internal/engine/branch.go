@@ -182,20 +182,25 @@ func (s *Solver) boundChild(c *candidate, d tree.Direction) float64 {
 	return max(bound, r.Bound)
 }
 
-// preferredChild is the child that is more likely to hold a good point.
+// preferredChild is the child that is more likely to hold a good point. For an integer that is
+// the one whose bound rises less or, in every third plunge, the one with the incumbent's value.
 func (s *Solver) preferredChild(c candidate) tree.Direction {
-	switch at := s.x[c.column]; {
-	case c.bounds[tree.Down] >= s.cutoff:
-		return tree.Up
-	case c.bounds[tree.Up] >= s.cutoff:
-		return tree.Down
-	case c.spatial && at <= c.split.Left:
-		return tree.Down
+	var down bool
+	switch gains := s.brancher.expectedGains(&c); {
+	case max(c.bounds[tree.Down], c.bounds[tree.Up]) >= s.cutoff:
+		down = c.bounds[tree.Down] < s.cutoff
 	case c.spatial:
-		return tree.Up
-	case s.value < infinity && s.nodes%4 != 0 && s.reduced[c.column] <= c.split.Left && at-c.split.Left < 0.7:
-		return tree.Down
-	case at-c.split.Left < 0.3 && (s.value == infinity || s.reduced[c.column] <= c.split.Left):
+		down = s.x[c.column] <= c.split.Left
+	case s.plunges%3 == 2 && s.value < infinity:
+		down = s.reduced[c.column] <= c.split.Left
+	case s.plunges%3 == 2:
+		down = s.x[c.column]-c.split.Left < 0.3
+	case min(c.bounds[tree.Down], c.bounds[tree.Up]) > -infinity:
+		down = c.bounds[tree.Down] < c.bounds[tree.Up]
+	default:
+		down = gains[tree.Down] < gains[tree.Up]
+	}
+	if down {
 		return tree.Down
 	}
 	return tree.Up

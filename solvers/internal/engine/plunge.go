@@ -48,6 +48,7 @@ func (s *Solver) selectNode() *node {
 		return n
 	}
 	s.endPlunge()
+	s.plunges++
 	return s.open.take(s.worker, min(s.abandoned, s.proved))
 }
 

@@ -53,15 +53,15 @@ type search struct {
 	rootProof  relax.Certificate
 	rootCutoff float64 // the cutoff that rootBox reflects
 	// bound is the best proven so far; abandoned is the least bound of a node too small to split.
-	bound, rootBound, abandoned float64
-	nodes, workBefore           int64
-	restarts, backtracks        int
-	rootWork                    int64
-	nextRay                     int64 // the node from which on a ray is looked for again
-	iterationsBefore            int64
-	rootEmpty, unbounded        bool
-	stop, halt                  solvers.Stop
-	lost                        error // the debug solution
+	bound, rootBound, abandoned   float64
+	nodes, workBefore             int64
+	restarts, plunges, backtracks int
+	rootWork                      int64
+	nextRay                       int64 // the node from which on a ray is looked for again
+	iterationsBefore              int64
+	rootEmpty, unbounded          bool
+	stop, halt                    solvers.Stop
+	lost                          error // the debug solution
 }
 
 // NewSolver returns a Solver for p.

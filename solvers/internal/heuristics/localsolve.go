@@ -92,7 +92,7 @@ func (p *Primal) leastCost(box []interval.Interval) float64 {
 // solveLocally runs the local solver in box, and offers what it finds if the integers are fixed.
 func (p *Primal) solveLocally(box []interval.Interval, start []float64, source string) local.Result {
 	r := &p.request
-	r.Start, r.Thorough = start[:len(r.Lower)], p.Host.Incumbent() == nil && p.polishing.calls%16 == 8
+	r.Start, r.Thorough = start[:len(r.Lower)], p.Host.Incumbent() == nil && p.localSolves%8 == 2
 	for j := range r.Lower {
 		// Propagation can squeeze a variable into a sliver, where an interior point has no room.
 		r.Lower[j], r.Upper[j] = box[j].Lo, box[j].Hi
@@ -100,6 +100,7 @@ func (p *Primal) solveLocally(box []interval.Interval, start []float64, source s
 			r.Lower[j], r.Upper[j] = p.whole[j].Lo, p.whole[j].Hi
 		}
 	}
+	p.localSolves++
 	r.MaxWork = minLocalWork + p.Host.Work()/2
 	result := p.Local.Solve(p.ctx, *r)
 	p.Work += result.Work

@@ -71,7 +71,8 @@ type Primal struct {
 	point      []float64
 	saved      relax.Snapshot
 
-	freeShare float64 // of the integers, in a neighbourhood
+	localSolves int
+	freeShare   float64 // of the integers, in a neighbourhood
 
 	polishing, rounding, diving, multistart, neighbourhoods budget
 }
@@ -109,7 +110,7 @@ func (p *Primal) Start(ctx context.Context, task Task) {
 	p.polishing, p.rounding, p.diving, p.multistart, p.neighbourhoods = budget{}, budget{}, budget{}, budget{}, budget{}
 	p.source.Seed(uint64(task.Seed), 1)
 	clear(p.tried)
-	p.freeShare = 0.3
+	p.freeShare, p.localSolves = 0.3, 0
 	p.scratch.Extra = task.Rows
 	r := &p.request
 	r.DropObjective, r.Tolerance, r.Rows, r.Cost = task.DropObjective, p.Tolerance/10, r.Rows[:0], nil
