@@ -30,8 +30,8 @@ clean:
 	rm -rf bin dist
 
 deps:
-	@scripts/apt-install c++:g++ pkg-config:pkg-config gfortran:gfortran coinor-libclp-dev coinor-libcgl-dev \
-		coinor-libcbc-dev coinor-libipopt-dev libblas-dev liblapack-dev libbz2-dev zlib1g-dev
+	@scripts/apt-install c++:g++ pkg-config:pkg-config gfortran:gfortran coinor-libclp-dev \
+		coinor-libipopt-dev libblas-dev liblapack-dev libbz2-dev zlib1g-dev
 
 # AMPL's library is the tests' reference for .nl and .sol files.
 test-deps: deps
