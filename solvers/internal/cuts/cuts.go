@@ -39,7 +39,8 @@ type Context struct {
 	Thorough bool
 }
 
-// Product says that column Result is the product of two binary columns.
+// Product says that column Result is the product of two distinct columns in [0, 1]. They need not
+// be integers: a multilinear inequality that holds at the corners of a box holds on all of it.
 type Product struct {
 	Result  int32
 	Factors [2]int32

@@ -29,16 +29,16 @@ func (r *Relaxation) NewCutter(implications []lp.Implication) *Cutter {
 		return !inLP[i.Switch] || !inLP[i.Column]
 	})
 	r.Work += int64(len(inLP)+len(r.LP.Rows)+len(implications)) / 20
-	return &Cutter{r: r, separator: cuts.New(r.problem.Integer, implications, r.binaryProducts())}
+	return &Cutter{r: r, separator: cuts.New(r.problem.Integer, implications, r.unitProducts())}
 }
 
-func (r *Relaxation) binaryProducts() (products []cuts.Product) {
-	binary := func(j int32) bool {
-		return r.problem.Integer[j] && r.LP.Box[j] == interval.Interval{Lo: 0, Hi: 1} && r.writer.aliases[j].scale == 0
+func (r *Relaxation) unitProducts() (products []cuts.Product) {
+	unit := func(j int32) bool {
+		return r.LP.Box[j] == interval.Interval{Lo: 0, Hi: 1} && r.writer.aliases[j].scale == 0
 	}
 	listed := make([]bool, len(r.problem.Terms))
 	for _, side := range r.plan.Sides {
-		if t := &r.problem.Terms[side.Term]; t.Op == expr.OpMul && binary(t.Args[0]) && binary(t.Args[1]) && !listed[side.Term] {
+		if t := &r.problem.Terms[side.Term]; t.Op == expr.OpMul && t.Args[0] != t.Args[1] && unit(t.Args[0]) && unit(t.Args[1]) && !listed[side.Term] {
 			listed[side.Term], products = true, append(products, cuts.Product{Result: t.Result, Factors: t.Args})
 		}
 	}
