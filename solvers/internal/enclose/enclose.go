@@ -122,3 +122,11 @@ func Net(a, b float64) float64 {
 	}
 	return a + b
 }
+
+// GCD is the greatest common divisor of two whole numbers.
+func GCD(a, b float64) float64 {
+	for b != 0 {
+		a, b = b, math.Mod(a, b)
+	}
+	return math.Abs(a)
+}

@@ -42,8 +42,8 @@ func (s *Solver) objectiveStep() float64 {
 				return 0
 			}
 			fits = fits && enclose.IsWhole(scale*c) && math.Abs(scale*c) < 1e12
-			for rest := math.Abs(scale * c); fits && rest > 0; {
-				divisor, rest = rest, math.Mod(divisor, rest)
+			if fits {
+				divisor = enclose.GCD(divisor, scale*c)
 			}
 		}
 		if fits {

@@ -2,8 +2,10 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/ray"
 	"github.com/sunder-solver/sunder/solvers/internal/simplex"
@@ -29,15 +31,32 @@ func (s *Solver) findRay() bool {
 			signs[j] = math.Copysign(1, towardLP[j])
 		}
 	}
-	return s.isRay(s.recessionDirection()) || s.isRay(towardLP) || s.isRay(signs) || s.anyAxisIsRay()
+	rays := s.newRayTest()
+	return rays.try(s.recessionDirection()) || rays.try(towardLP) || rays.try(signs) || rays.try(s.outward()) || s.anyAxisIsRay(rays)
+}
+
+// outward leads on in the unbounded variables that a diverging local solve has left far out.
+func (s *Solver) outward() []float64 {
+	const far = 1e6
+	direction := make([]float64, len(s.reduced))
+	for j, v := range s.reduced {
+		if math.Abs(v) > far {
+			direction[j] = s.openDirections(j).Clamp(v)
+		}
+	}
+	return direction
+}
+
+func (s *Solver) queryBox(j int) interval.Interval {
+	if j < len(s.query.Box) {
+		return s.box[j].Intersect(s.query.Box[j])
+	}
+	return s.box[j]
 }
 
 // openDirections is [-1, 1] without the signs in which a variable has a bound.
 func (s *Solver) openDirections(j int) (directions interval.Interval) {
-	box := s.box[j]
-	if j < len(s.query.Box) {
-		box = box.Intersect(s.query.Box[j])
-	}
+	box := s.queryBox(j)
 	if box.Lo == -infinity {
 		directions.Lo = -1
 	}
@@ -47,14 +66,14 @@ func (s *Solver) openDirections(j int) (directions interval.Interval) {
 	return directions
 }
 
-func (s *Solver) anyAxisIsRay() bool {
+func (s *Solver) anyAxisIsRay(rays rayTest) bool {
 	const maxTries = 50
 	direction := make([]float64, s.problem.Variables)
 	for j, tries := 0, 0; j < len(direction) && tries < maxTries; j++ {
 		open := s.openDirections(j)
 		for _, direction[j] = range []float64{open.Lo, open.Hi, 0} {
 			if direction[j] != 0 {
-				if tries++; s.isRay(direction) {
+				if tries++; rays.try(direction) {
 					return true
 				}
 			}
@@ -93,6 +112,34 @@ func (s *Solver) recessionDirection() []float64 {
 	return direction
 }
 
-func (s *Solver) isRay(direction []float64) bool {
-	return ray.Descends(s.problem, s.cost, s.extraRows, s.reduced, direction, s.config.FeasibilityTolerance)
+// rayTest tries rays from the incumbent and, as rounding blurs those if it lies far out, from near the origin.
+type rayTest struct {
+	s       *Solver
+	problem *lift.Problem
+	cost    []float64
+	starts  [2][]float64
+}
+
+func (s *Solver) newRayTest() rayTest {
+	r := rayTest{s: s, problem: lift.BuildPlain(s.reduction.Model), starts: [2][]float64{s.reduced, slices.Clone(s.reduced)}}
+	if r.cost = r.problem.Cost; s.query.DropObjective {
+		clear(r.cost)
+	}
+	for j, c := range s.query.Cost {
+		r.cost[j] += c
+	}
+	for j := range r.starts[1] {
+		if s.openDirections(j).Width() > 0 {
+			if r.starts[1][j] = s.queryBox(j).Clamp(0); s.problem.Integer[j] && fractionality(r.starts[1][j]) > 0 {
+				r.starts[1][j] = s.reduced[j]
+			}
+		}
+	}
+	return r
+}
+
+func (r rayTest) try(direction []float64) bool {
+	return slices.ContainsFunc(r.starts[:], func(x []float64) bool {
+		return ray.Descends(r.problem, r.cost, r.s.extraRows, x, direction, r.s.config.FeasibilityTolerance)
+	})
 }

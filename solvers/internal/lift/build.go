@@ -25,11 +25,18 @@ type builder struct {
 // Build lifts a model in presolve's standard form.
 func Build(m *expr.Model) *Problem {
 	m = groupUnivariates(m)
+	return build(m, findStems(&m.Graph))
+}
+
+// BuildPlain is Build with a term for each operator, and none for whole expressions.
+func BuildPlain(m *expr.Model) *Problem { return build(m, make([]stem, m.Len())) }
+
+func build(m *expr.Model, stems []stem) *Problem {
 	b := builder{Problem: &Problem{Variables: len(m.Variables)}, model: m, facts: enclose.New(m), column: make([]int32, m.Len())}
 	for _, v := range m.Variables {
 		b.AddColumn(interval.Interval{Lo: v.Lower, Hi: v.Upper}, v.Integer)
 	}
-	for id, needed := range b.findNeeded() {
+	for id, needed := range b.findNeeded(stems) {
 		if needed {
 			b.column[id] = b.liftNode(expr.ID(id))
 		}
@@ -51,10 +58,9 @@ func Build(m *expr.Model) *Problem {
 }
 
 // findNeeded marks the nodes that get a column, and compiles the composites among them.
-func (b *builder) findNeeded() []bool {
+func (b *builder) findNeeded(stems []stem) []bool {
 	m := b.model
 	needed := make([]bool, m.Len())
-	stems := findStems(&m.Graph)
 	b.composites = map[expr.ID]composite{}
 	for _, root := range roots(m) {
 		switch {

@@ -65,6 +65,10 @@ func (s *state) tightenRows() bool {
 	var relied []expr.ID // bodies whose variables' bounds now stand in for a constraint
 	for _, row := range m.Constraints {
 		before := row
+		if !roundSides(m, facts, &row) {
+			s.infeasible = true
+			return true
+		}
 		dropImpliedSides(&row, facts.Range(row.Body))
 		shrinkCoefficients(m, facts, &row)
 		free := row.Lower == -infinity && row.Upper == infinity && facts.Total(row.Body)
@@ -80,6 +84,29 @@ func (s *state) tightenRows() bool {
 		s.stated[j] = boundsOf(&m.Variables[j])
 	}
 	return len(relied) > 0
+}
+
+// roundSides moves the sides of a whole-valued body in to multiples of its coefficients' greatest
+// common divisor, and reports whether one lies between them.
+func roundSides(m *expr.Model, facts *enclose.Nodes, row *expr.Constraint) bool {
+	body, divisor := formOf(&m.Graph, row.Body), 0.0
+	for _, t := range body.terms {
+		if !facts.Whole(t.Node) || !enclose.IsWhole(t.Coef) || math.Abs(t.Coef) > farBound {
+			return true
+		}
+		divisor = enclose.GCD(divisor, t.Coef)
+	}
+	if divisor == 0 || !enclose.IsWhole(body.constant) || math.Abs(body.constant) > farBound {
+		return true
+	}
+	roundUp := func(side, constant float64) float64 {
+		if math.Abs(side) > farBound {
+			return side
+		}
+		return constant + divisor*math.Ceil((side-constant-tighten.IntegerTolerance)/divisor)
+	}
+	row.Lower, row.Upper = roundUp(row.Lower, body.constant), -roundUp(-row.Upper, -body.constant)
+	return row.Lower <= row.Upper
 }
 
 func dropImpliedSides(row *expr.Constraint, span interval.Interval) {

@@ -39,7 +39,7 @@ func (p *Postsolver) Expand(reduced []float64) []float64 {
 	r := p.reduction
 	copy(p.x, r.fixed)
 	for k, j := range r.kept {
-		p.x[j] = reduced[k]
+		p.x[j] = r.units[k] * reduced[k]
 	}
 	for i := range slices.Backward(r.steps) {
 		step := &r.steps[i]
@@ -81,7 +81,7 @@ func (r *Reduction) Reduce(x []float64) []float64 {
 func (r *Reduction) restrict(x []float64) []float64 {
 	reduced := make([]float64, len(r.kept))
 	for k, j := range r.kept {
-		reduced[k] = x[j]
+		reduced[k] = x[j] / r.units[k]
 	}
 	return reduced
 }

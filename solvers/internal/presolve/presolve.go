@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
@@ -47,6 +48,7 @@ type Reduction struct {
 	orbits      []symmetry.Orbit
 	steps       []substitution
 	kept        []int     // the standard form's index of each reduced variable
+	units       []float64 // the original value of 1 in each reduced variable
 	fixed       []float64 // by index in the standard form: the values of the variables not kept
 }
 
@@ -76,6 +78,7 @@ var steps = []step{
 	{"bound tightening", (*state).tightenBounds, false, true},
 	{"row tightening", (*state).tightenRows, false, false},
 	{"merging parallel rows", (*state).mergeParallelRows, false, false},
+	{"confining angles", (*state).confineAngles, true, false},
 	{"dual fixing", (*state).fixDominated, true, true},
 }
 
@@ -146,14 +149,29 @@ func (s *state) compact() {
 		if v.Lower == v.Upper && !s.options.KeepVariables {
 			s.fixed[j], images[j] = v.Lower, reduced.Const(v.Lower)
 		} else {
-			s.kept, images[j] = append(s.kept, j), reduced.AddVariable(v)
+			unit := s.unitOf(&v)
+			v.Lower, v.Upper, v.Start = v.Lower/unit, v.Upper/unit, v.Start/unit
+			s.kept, s.units, images[j] = append(s.kept, j), append(s.units, unit), reduced.Scale(unit, reduced.AddVariable(v))
 		}
 	}
 	setBodies(reduced, s.model, reduced.Import(&s.model.Graph, bodies(s.model), func(j int) expr.ID { return images[j] }))
-	s.Model = reduced
+	if s.Model = reduced; slices.ContainsFunc(s.units, func(unit float64) bool { return unit != 1 }) {
+		s.Model = simplify(reduced)
+	}
 	if s.DebugSolution != nil {
 		s.DebugSolution = s.restrict(s.DebugSolution)
 	}
+}
+
+// unitOf is the power of two in which a variable is measured. One whose values are all tiny would be lost in the LP's tolerances.
+func (s *state) unitOf(v *expr.Variable) float64 {
+	const tiny, least = 1e-4, 1e-30
+	magnitude := boundsOf(v).Mag()
+	if s.options.KeepVariables || magnitude > tiny || magnitude < least {
+		return 1
+	}
+	_, exponent := math.Frexp(magnitude)
+	return math.Ldexp(1, exponent)
 }
 
 // bodies lists the constraints' bodies and, last, the objective's.

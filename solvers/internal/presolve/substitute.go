@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 )
 
@@ -62,7 +63,12 @@ func (u *substituter) findSingleton(row *expr.Constraint, body form) (term int, 
 		// The objective pushes an unbounded variable against the row's side.
 		cost, stated := u.uses[j].cost, u.stated[j]
 		pushed := cost > 0 && stated.Lo == -infinity || cost < 0 && stated.Hi == infinity
+		// Without a cost, a variable that can go any distance away from a side makes that side hold.
 		switch {
+		case cost == 0 && row.Lower == -infinity && row.Upper < infinity && stated.Scale(t.Coef).Lo == -infinity:
+			return k, row.Upper, true
+		case cost == 0 && row.Upper == infinity && row.Lower > -infinity && stated.Scale(t.Coef).Hi == infinity:
+			return k, row.Lower, true
 		case row.Lower == row.Upper, pushed && cost*t.Coef > 0 && row.Lower > -infinity:
 			return k, row.Lower, true
 		case pushed && cost*t.Coef < 0 && row.Upper < infinity:
@@ -112,9 +118,25 @@ func (u *substituter) eliminate(row *expr.Constraint, body form, k int, side flo
 		return // a later round can take it
 	}
 	image := rest.node(&m.Graph)
-	row.Body, row.Lower, row.Upper = image, u.stated[j].Lo, u.stated[j].Hi
+	stated := u.stated[j]
+	if u.uses[j].cost == 0 && row.Lower < row.Upper { // then its bound only moves it further from the side
+		row.Body, row.Lower, row.Upper = image, -infinity, infinity
+		image = clamp(m, image, stated)
+	} else {
+		row.Body, row.Lower, row.Upper = image, stated.Lo, stated.Hi
+	}
 	u.busy[j], u.gone[j] = true, true
 	u.defined, u.images = append(u.defined, j), append(u.images, image)
+}
+
+func clamp(m *expr.Model, e expr.ID, to interval.Interval) expr.ID {
+	if to.Lo > -infinity {
+		e = m.Apply(expr.OpMax, e, m.Const(to.Lo))
+	}
+	if to.Hi < infinity {
+		e = m.Apply(expr.OpMin, e, m.Const(to.Hi))
+	}
+	return e
 }
 
 // reserve makes the variables of f busy, unless one is gone. It visits shared nodes once for all rows.

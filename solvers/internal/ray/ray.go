@@ -137,14 +137,16 @@ func apply(t *lift.Term, columns []polynomial, spans []interval.Interval) polyno
 }
 
 // falls reports whether the cost tends to -Inf: its polynomial does, or it is bounded above
-// and has a summand that is known to.
+// and has a summand that is known to, or a summand falls faster than any polynomial.
 func falls(p *lift.Problem, columns []polynomial, cost []float64) bool {
 	var objective lift.Sum
-	diverging := false
+	diverging, exponential := false, false
 	for j, c := range cost {
 		if c != 0 {
 			objective.Index, objective.Coef = append(objective.Index, int32(j)), append(objective.Coef, c)
-			diverging = diverging || c < 0 && rises(p, columns, int32(j))
+		}
+		if c < 0 && rises(p, columns, int32(j)) {
+			diverging, exponential = true, exponential || p.TermOf(int32(j)).Op == expr.OpExp
 		}
 	}
 	total := combine(columns, objective)
@@ -153,7 +155,7 @@ func falls(p *lift.Problem, columns []polynomial, cost []float64) bool {
 			return false
 		}
 	}
-	return total.leading().Hi < 0 || diverging && len(total) == 1
+	return total.leading().Hi < 0 || diverging && len(total) == 1 || exponential
 }
 
 // rises reports whether a column is a function that tends to +Inf, of a polynomial that does.
