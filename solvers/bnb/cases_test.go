@@ -145,6 +145,13 @@ var closedForms = map[string]func(m *expr.Model) float64{
 		m.Maximize(b)
 		return -1
 	},
+	"root of a composite on a bound": func(m *expr.Model) float64 {
+		n := m.Integer("", -1, 3)
+		side := (6.8 + math.Cosh(1)) * (1 + 1e-14)
+		m.Constrain("", side, m.Add(m.Scale(6.8, m.Square(n)), m.Apply(expr.OpCosh, n)), side)
+		m.Minimize(n)
+		return -1
+	},
 	"power of a binary composite": func(m *expr.Model) float64 {
 		x, n := m.Continuous("", 2, 3), m.Integer("", -3, 3)
 		m.Minimize(m.Add(m.Square(m.Apply(expr.OpMin, m.Square(n), m.Const(1))), m.Scale(0.1, m.Square(x))))

@@ -15,7 +15,7 @@ const (
 	visitsPerConstraint = 8
 	stepsPerWork        = 100
 	termSteps           = 15
-	rootPadding         = 1e-12
+	rootTolerance       = 1e-12
 )
 
 // PropagateAll is Propagate with every constraint due.
@@ -143,15 +143,21 @@ func (d *Domain) shavePoles(t *lift.Term) {
 }
 
 func (d *Domain) preimage(t *lift.Term, wanted interval.Interval) (x, y interval.Interval) {
-	if x, y = d.Box[t.Args[0]], d.Box[t.Args[1]]; t.Unary != nil {
-		// Of two roots, one may miss the box by rounding alone.
-		padded := interval.Interval{Lo: x.Lo - rootPadding*math.Abs(x.Lo), Hi: x.Hi + rootPadding*math.Abs(x.Hi)}
-		if enclose.Jumps(t.Op) {
-			padded = x
-		}
-		return t.Unary.Preimage(wanted, padded, t.Param), y
+	box, y := d.Box[t.Args[0]], d.Box[t.Args[1]]
+	if t.Unary == nil {
+		return t.Binary.Preimage(wanted, box, y)
 	}
-	return t.Binary.Preimage(wanted, x, y)
+	x = t.Unary.Preimage(wanted, box, t.Param)
+	// Of several roots, one may miss the box by rounding alone.
+	for _, end := range [...]float64{box.Lo, box.Hi} {
+		if x.Contains(end) || math.IsInf(end, 0) {
+			continue
+		}
+		if v := t.Unary.Value(end, t.Param); math.Abs(wanted.Clamp(v)-v) < rootTolerance*math.Abs(v) {
+			x = x.Hull(interval.Point(end))
+		}
+	}
+	return x, y
 }
 
 // deduceOperand always cuts an operand down to the term's domain, however little that gains.
