@@ -122,6 +122,18 @@ def test_unknown_option_suggests_a_name(caplog):
     assert 'the nearest is "timelim"' in caplog.text
 
 
+def test_two_stage_example():
+    command = [sys.executable, EXAMPLE.with_name("pumps.py"), "--scenarios", "8"]
+    chosen, general = (
+        subprocess.run([*command, "--method", method], capture_output=True, text=True, check=True).stdout
+        for method in ("auto", "bnb")
+    )
+    assert "chose musebb" in chosen
+    assert "optimal after" in chosen
+    costs = [float(log.split("expected cost")[1].split()[0]) for log in (chosen, general)]
+    assert costs[0] == pytest.approx(costs[1], rel=2e-3)
+
+
 def test_example():
     run = subprocess.run([sys.executable, EXAMPLE], capture_output=True, text=True, check=True)
     assert "2 tanks, radius 2.500 m" in run.stdout
