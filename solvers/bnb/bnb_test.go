@@ -47,8 +47,8 @@ func TestRandomModels(t *testing.T) {
 		if c.Enumerated && r.Status != solvers.Optimal && r.Stop != solvers.NodeLimit {
 			t.Errorf("a finite model ends as %s (%s) with the bound %v", r.Status, r.Stop, r.Bound)
 		}
-		if r.Status == solvers.Unbounded && !hasOpenBound(c.Model) {
-			t.Error("a ray in a bounded box")
+		if r.Status == solvers.Unbounded && hasBoundedObjective(c.Model) {
+			t.Error("unbounded, with an objective that is bounded on the box")
 		}
 		if all++; r.Status != solvers.Limit {
 			solved++
@@ -72,11 +72,6 @@ func TestDisguisedRandomModels(t *testing.T) {
 	})
 }
 
-func hasOpenBound(m *expr.Model) bool {
-	for _, v := range m.Variables {
-		if v.Upper-v.Lower == inf {
-			return true
-		}
-	}
-	return false
+func hasBoundedObjective(m *expr.Model) bool {
+	return enclose.New(m).Range(m.Objectives[0].Body).IsBounded()
 }

@@ -24,6 +24,14 @@ func TestModelsWithoutBounds(t *testing.T) {
 			m.Minimize(x)
 		}, -inf},
 		"an exponential against a line": {func(m *expr.Model, x, _ expr.ID) { m.Minimize(m.Sub(x, m.Apply(expr.OpExp, x))) }, -inf},
+		"a logarithm's edge": {func(m *expr.Model, x, _ expr.ID) {
+			m.Variables[0].Lower, m.Variables[0].Upper = 0.5, 10
+			m.Minimize(m.Sub(m.Apply(expr.OpLog, m.Sub(x, m.Const(0.5))), m.Square(x)))
+		}, -inf},
+		"a logarithm kept off its edge": {func(m *expr.Model, x, y expr.ID) {
+			m.Constrain("", 1e-3, m.Sub(x, m.Square(y)), 1)
+			m.Minimize(m.Apply(expr.OpLog, x))
+		}, math.Log(1e-3)},
 		"two waves": {func(m *expr.Model, x, _ expr.ID) {
 			m.Minimize(m.Add(m.Apply(expr.OpSin, x), m.Apply(expr.OpCos, x)))
 		}, -math.Sqrt2},

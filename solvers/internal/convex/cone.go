@@ -77,7 +77,7 @@ func (pl *planner) planCone(c *cone) {
 		pl.require(root, both)
 		f := &fraction{c.weights[k], root, c.t, c.s}
 		if len(c.roots) > 1 {
-			z := pl.problem.AddColumn(interval.Interval{Hi: max(0, pl.rangeOf(c.s).Hi)}, false)
+			z := pl.problem.AddColumn(interval.Interval{Hi: max(0, c.s.Range(pl.box).Hi)}, false)
 			f.above, pl.fractions = column(z), append(pl.fractions, f)
 			total.Index, total.Coef = append(total.Index, z), append(total.Coef, -1)
 		}
@@ -169,6 +169,6 @@ func (pl *planner) factorOut(c *cone, sum lift.Sum, factor int32) bool {
 			return false
 		}
 	}
-	lowest := pl.rangeOf(c.t).Lo
-	return lowest > 0 || lowest == 0 && pl.rangeOf(c.s).Lo >= 0
+	lowest := c.t.Range(pl.box).Lo
+	return lowest > 0 || lowest == 0 && c.s.Range(pl.box).Lo >= 0
 }

@@ -234,11 +234,3 @@ func addSum(cut Cut, scale interval.Interval, sum lift.Sum) {
 	}
 	cut.AddConstant(scale.Scale(sum.Constant))
 }
-
-func (pl *planner) rangeOf(sum lift.Sum) interval.Interval {
-	span := interval.Point(sum.Constant)
-	for k, j := range sum.Index {
-		span = span.Add(pl.box[j].Scale(sum.Coef[k]))
-	}
-	return span
-}

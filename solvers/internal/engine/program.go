@@ -95,7 +95,7 @@ func prepare(ctx context.Context, original *expr.Model, config Config, reduction
 	}
 	if feasible {
 		p.problem, p.plan = problem, convex.NewPlan(problem, domain.Box, p.implications)
-		p.box = append(domain.Box, problem.Box[len(domain.Box):]...)
+		p.box = slices.Concat(domain.Box, problem.Box[len(domain.Box):])
 		p.priorities = p.findPriorities()
 		p.network, p.local = tighten.NewNetwork(problem), local.New(reduction.Model)
 		if p.nonlinear = problem.Nonlinear(); config.uses(RLT) {
@@ -111,7 +111,7 @@ func (p *Program) Infeasible() bool { return p.problem == nil }
 // Convex reports whether the model without its integrality is proved convex.
 func (p *Program) Convex() bool { return p.Infeasible() || p.plan.Convex }
 
-// Box, for a reusable program that is not infeasible, holds every feasible point. The caller may change it.
+// Box holds every feasible point of a reusable program that is not infeasible. The caller may change it.
 func (p *Program) Box() []interval.Interval { return slices.Clone(p.box[:len(p.original.Variables)]) }
 
 // Size counts the variables, the integers among them and the constraints that presolve has left.

@@ -11,7 +11,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/simplex"
 )
 
-// findRay reports whether it can prove that the objective falls without end along some ray from the incumbent.
+// findRay reports whether it can prove that the objective falls without end along some ray, or toward a pole.
 func (s *Solver) findRay() bool {
 	if s.nodes < s.nextRay {
 		return false
@@ -32,6 +32,9 @@ func (s *Solver) findRay() bool {
 		}
 	}
 	rays := s.newRayTest()
+	if ray.FallsAtPole(rays.problem, rays.cost, s.extraRows, s.reduced, s.queryBox) {
+		return true
+	}
 	return rays.try(s.recessionDirection()) || rays.try(towardLP) || rays.try(signs) || rays.try(s.outward()) || s.anyAxisIsRay(rays)
 }
 

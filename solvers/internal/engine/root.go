@@ -65,9 +65,10 @@ func (s *Solver) boundRoot(root *node) relax.Outcome {
 	s.relaxation.Seed()
 	outcome := s.boundNode(root, rootRounds)
 	s.reportRoot(root)
-	if outcome == relax.Solved {
+	switch outcome {
+	case relax.Solved:
 		outcome = s.findRootPoints(root)
-	} else if outcome == relax.Unknown {
+	case relax.Unknown:
 		s.primal.Multistart(s.query.Light)
 	}
 	if s.config.uses(IntegerCuts) {

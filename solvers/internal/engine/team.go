@@ -46,7 +46,7 @@ func (s *Solver) exploreInTeam(next *node) {
 
 // newHelper is a Solver that has what s has learnt at the root.
 func (s *Solver) newHelper(worker int) *Solver {
-	h, q := s.Program.NewSolver(), s.query
+	h, q := s.NewSolver(), s.query
 	q.Seed += int64(worker)
 	h.begin(s.ctx, q)
 	h.confineToQuery()

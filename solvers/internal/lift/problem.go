@@ -59,6 +59,14 @@ func (t *Term) Value(x []float64) float64 {
 	return t.Binary.Value(x[t.Args[0]], x[t.Args[1]])
 }
 
+// Range encloses the term's function over box.
+func (t *Term) Range(box []interval.Interval) interval.Interval {
+	if t.Unary != nil {
+		return t.Unary.Range(box[t.Args[0]], t.Param)
+	}
+	return t.Binary.Range(box[t.Args[0]], box[t.Args[1]])
+}
+
 // Defined reports whether the term's function is defined on all of box.
 func (t *Term) Defined(box []interval.Interval) bool {
 	if t.Unary != nil {
@@ -107,6 +115,15 @@ type Sum struct {
 func (s Sum) Value(x []float64) float64 {
 	row := lp.Row{Index: s.Index, Coef: s.Coef}
 	return row.Activity(x) + s.Constant
+}
+
+// Range encloses the sum over box.
+func (s Sum) Range(box []interval.Interval) interval.Interval {
+	span := interval.Point(s.Constant)
+	for k, j := range s.Index {
+		span = span.Add(box[j].Scale(s.Coef[k]))
+	}
+	return span
 }
 
 // SumOf gives the sum that defines a column, if one does.

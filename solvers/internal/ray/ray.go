@@ -130,10 +130,8 @@ func apply(t *lift.Term, columns []polynomial, spans []interval.Interval) polyno
 		return a
 	case t.Op == expr.OpMin && spans[t.Args[1]].Hi <= spans[t.Args[0]].Lo, t.Op == expr.OpMax && spans[t.Args[1]].Lo >= spans[t.Args[0]].Hi:
 		return b
-	case t.Unary != nil:
-		return polynomial{t.Unary.Range(spans[t.Args[0]], t.Param)}
 	}
-	return polynomial{t.Binary.Range(spans[t.Args[0]], spans[t.Args[1]])}
+	return polynomial{t.Range(spans)}
 }
 
 // falls reports whether the cost tends to -Inf: its polynomial does, or it is bounded above

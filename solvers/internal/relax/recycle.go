@@ -10,7 +10,7 @@ type spares struct {
 	solves int64 // Stats.Solves when this turn began
 }
 
-// Recycle, called after Start, makes this solve's estimators in the memory of earlier ones.
+// Recycle makes this solve's estimators in the memory of earlier ones. Call it after Start.
 // No snapshot may outlive the solve, and each Solve needs an iteration limit, which keeps CLP out.
 func (r *Relaxation) Recycle() {
 	s := &r.spares
