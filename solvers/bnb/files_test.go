@@ -54,9 +54,6 @@ func checkSolved(t *testing.T, m *expr.Model, known minlplib.Reference) {
 	t.Helper()
 	r := solve(t, m, withNodeLimit(50_000))
 	checkBound(t, m.Sense(), r, known)
-	if known.Unbounded && hasBoundedObjective(m) {
-		return // at a pole, which no ray can prove
-	}
 	if r.Status == solvers.Limit || known.Infeasible != (r.Status == solvers.Infeasible) || known.Optimal && !near(r.Objective, *known.Primal) {
 		t.Error("not solved")
 	}
