@@ -57,7 +57,10 @@ type run struct {
 	settings settings
 	log      *logger
 	answer   answer
-	will     *will
+	recorder *recorder
+	// unwritten is the failure to write any file other than the answer's.
+	unwritten error
+	will      *will
 }
 
 func newRun(j Job) *run {
@@ -98,6 +101,9 @@ func (r *run) execute(ctx context.Context) (err error) {
 	case err != nil:
 		return err
 	default:
+		if err := r.openCheckpoint(outputs); err != nil {
+			return err
+		}
 		r.solve(ctx, method)
 		r.will.settle(r.answer)
 		r.finishPool(ctx)
@@ -107,7 +113,12 @@ func (r *run) execute(ctx context.Context) (err error) {
 		}
 	}
 	r.answer.elapsed = time.Since(r.start)
-	err = r.writePool()
+	if r.unwritten = errors.Join(r.unwritten, r.writePool()); r.unwritten != nil {
+		remark(&r.answer.Result, r.unwritten.Error())
+	}
+	if !r.ampl { // whose callers read the .sol file only after the status 0
+		err = r.unwritten
+	}
 	for _, o := range outputs {
 		err = errors.Join(err, o.write(&r.answer))
 	}
@@ -186,6 +197,7 @@ func (r *run) solve(ctx context.Context, method solvers.Method) {
 	options.Progress = func(p solvers.Progress) {
 		a.noteIncumbent(time.Since(r.start), p.Objective)
 		r.will.progress(p)
+		r.recorder.note(p.X, p.Objective, p.Bound, p.Nodes)
 		if r.log.level > 0 {
 			r.log.progress(p)
 		}
@@ -194,7 +206,7 @@ func (r *run) solve(ctx context.Context, method solvers.Method) {
 		options.Found = a.pool.add
 	}
 	r.will.begin(*a)
-	a.Result, a.failure = solveWith(ctx, a.model, method, options)
+	a.Result, a.failure = r.solveAndRecord(ctx, method, options)
 	if cause := context.Cause(ctx); errors.Is(cause, errHung) && a.Status == solvers.Limit {
 		a.failure = cause
 	}

@@ -27,7 +27,7 @@ type Option struct {
 type settings struct {
 	solvers.Options
 	method                          string
-	debugFile                       string
+	debugFile, checkpointFile       string
 	outlev, objno, wantsol          int
 	duals, findConflict, poolSearch bool
 	hangLimit                       time.Duration
@@ -87,6 +87,11 @@ func generalOptions() []Option {
 			Help: "Memory in MB; 0 means 80% of the machine's or container's. Near the limit the search goes depth first, and then stops."},
 		Aliases: []string{"memlimit", "memory_limit", "lim:mem"},
 		set:     func(s *settings, v value) { s.MemoryLimit = int64(math.Ceil(min(v.float(), 1<<40))) },
+	}, {
+		Param: solvers.Param{Name: "checkpoint", Default: "none",
+			Help: "Save the search to this file, periodically and at the end. If the file exists, go on from it."},
+		file: true,
+		set:  func(s *settings, v value) { s.checkpointFile = string(v) },
 	}, {
 		Param: solvers.Param{Name: "hanglim", Default: fmt.Sprint(defaultHangLimit.Seconds()), Max: inf,
 			Help: "Seconds after which one LP in CLP, or one iteration of Ipopt, is taken to hang, and the run ends with its best point."},

@@ -1,6 +1,11 @@
 package musebb
 
-import "github.com/sunder-solver/sunder/solvers/internal/tree"
+import (
+	"slices"
+	"sync"
+
+	"github.com/sunder-solver/sunder/solvers/internal/tree"
+)
 
 // frontierBytes is the memory of the open nodes from which on the search goes depth first.
 const frontierBytes = 128 << 20
@@ -11,6 +16,10 @@ type frontier[N any] struct {
 	budget, bytes int
 	queue         tree.Queue[sized[N]]
 	stack         []sized[N]
+	// taken has the nodes that were given up unsettled, and then the one in process.
+	taken []N
+	// mutex lets a checkpoint read while the search changes the frontier.
+	mutex sync.Mutex
 }
 
 type sized[N any] struct {
@@ -30,6 +39,8 @@ func (f *frontier[N]) bound() float64 {
 }
 
 func (f *frontier[N]) push(node N, bound float64, bytes int) {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
 	if f.bytes += bytes; f.bytes <= f.budget && len(f.stack) == 0 {
 		f.queue.Push(sized[N]{node: node, bytes: bytes}, bound)
 	} else {
@@ -38,6 +49,8 @@ func (f *frontier[N]) push(node N, bound float64, bytes int) {
 }
 
 func (f *frontier[N]) pop() N {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
 	var next sized[N]
 	if last := len(f.stack) - 1; last >= 0 {
 		next, f.stack[last] = f.stack[last], next
@@ -45,8 +58,28 @@ func (f *frontier[N]) pop() N {
 	} else {
 		next = f.queue.Pop()
 	}
-	f.bytes -= next.bytes
+	f.bytes, f.taken = f.bytes-next.bytes, append(f.taken, next.node)
 	return next.node
+}
+
+// release ends the processing of the last node that pop gave. Keep says that it is still unsettled.
+func (f *frontier[N]) release(keep bool) {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	if !keep {
+		f.taken = f.taken[:len(f.taken)-1]
+	}
+}
+
+// unsettled lists nodes that together hold every point of interest. Any goroutine may call it.
+func (f *frontier[N]) unsettled() []N {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	nodes := slices.Clone(f.taken)
+	for _, s := range slices.AppendSeq(slices.Clone(f.stack), f.queue.All()) {
+		nodes = append(nodes, s.node)
+	}
+	return nodes
 }
 
 // frontierBudget leaves room, under a memory limit, for the model and the garbage collector.

@@ -68,8 +68,11 @@ func (m method) Solve(ctx context.Context, model *expr.Model, options solvers.Op
 	}
 	engine.OfferStart(ctx, model, options, monitor)
 	s := newSearch(ctx, model, m.stages, options, monitor)
-	s.run(0)
-	if s.lost == nil && monitor.Refuted() {
+	secondSearch := monitor.ResumesSlack()
+	if !secondSearch {
+		s.run(0)
+	}
+	if secondSearch || s.lost == nil && monitor.Refuted() {
 		// As in bnb, a model that rounded data make infeasible by less than the tolerance is not called so.
 		monitor.Retract()
 		s.run(options.FeasibilityTolerance / 2)

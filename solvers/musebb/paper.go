@@ -53,9 +53,7 @@ func newPaperSearch(s *search) *paperSearch {
 
 // run is Algorithm 1.
 func (p *paperSearch) run() {
-	p.push(p.rootNode())
-	for p.advance(p.open.bound(), p.open.len()) {
-		n := p.open.pop()
+	explore(p.search, p, &p.open, p.rootNode(), func(n *paperNode) {
 		switch {
 		case n.bound >= p.monitor.Cutoff():
 		case n.multisected == none:
@@ -68,7 +66,7 @@ func (p *paperSearch) run() {
 				p.branchNode(p.orthantNode(n, selected, i))
 			}
 		}
-	}
+	})
 }
 
 func (p *paperSearch) rootNode() *paperNode {
@@ -104,7 +102,7 @@ func (p *paperSearch) branchNode(n *paperNode) {
 	}
 	switch j := p.selectVariable(n); {
 	case n.bound == -infinity && p.ctx.Err() == nil:
-		p.abandoned = -infinity
+		p.abandon(-infinity)
 	case j == none:
 		p.settleNode(n)
 	case j < len(n.first):

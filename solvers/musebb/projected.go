@@ -57,14 +57,14 @@ func newProjectedSearch(s *search) *projectedSearch {
 }
 
 func (p *projectedSearch) run() {
-	p.open.push(&projectedNode{p.root, -infinity, freeze(p.states)}, -infinity, 0)
-	for p.advance(p.open.bound(), p.open.len()) {
-		n := p.open.pop()
+	explore(p.search, p, &p.open, &projectedNode{p.root, -infinity, freeze(p.states)}, func(n *projectedNode) {
 		if n.bound < p.monitor.Cutoff() && p.processNode(n) {
 			p.branchNode()
 		}
-	}
+	})
 }
+
+func (p *projectedSearch) push(n *projectedNode) { p.open.push(n, n.bound, n.inherited.bytes()) }
 
 // processNode takes the steps that raise a node's bound for as long as they pay, and reports
 // whether it is still open.
@@ -212,9 +212,9 @@ func (p *projectedSearch) upperBounding() bool {
 func (p *projectedSearch) branchNode() {
 	switch {
 	case p.ctx.Err() != nil:
-		p.abandoned = min(p.abandoned, p.bound)
+		p.abandon(p.bound)
 	case p.bound == -infinity:
-		p.abandoned = -infinity
+		p.abandon(-infinity)
 	case p.widest(p.first) == 0:
 		p.step("solving the scenarios", p.settleNode)
 	default:
@@ -223,7 +223,7 @@ func (p *projectedSearch) branchNode() {
 		for _, half := range halves(p.first[j], mean[j], p.integer(j)) {
 			child := &projectedNode{slices.Clone(p.first), p.bound, inherited}
 			child.first[j] = half
-			p.open.push(child, child.bound, inherited.bytes())
+			p.push(child)
 		}
 	}
 }

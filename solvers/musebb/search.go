@@ -33,6 +33,8 @@ type search struct {
 
 	// abandoned is the least bound of a node that could be neither closed nor split.
 	abandoned float64
+	abandons  int
+	slack     float64
 	nodes     int64
 	stop      solvers.Stop
 	lost      error // the debug solution
@@ -44,7 +46,7 @@ func newSearch(ctx context.Context, model *expr.Model, stages *structure.TwoStag
 
 // run searches with both sides of every constraint widened by slack.
 func (s *search) run(slack float64) {
-	s.abandoned = infinity
+	s.abandoned, s.slack = infinity, slack
 	feasible := s.compile(slack)
 	if s.stop = tree.StopOf(s.ctx); s.stop != "" {
 		return
@@ -67,6 +69,10 @@ func (s *search) run(slack float64) {
 func (s *search) advance(least float64, open int) bool {
 	s.stop = s.monitor.Advance(s.ctx, min(least, s.abandoned, s.monitor.Cutoff()), s.nodes, int64(open))
 	return open > 0 && s.stop == "" && s.lost == nil && s.abandoned > -infinity && !s.monitor.Closed()
+}
+
+func (s *search) abandon(bound float64) {
+	s.abandoned, s.abandons = min(s.abandoned, bound), s.abandons+1
 }
 
 // givesUp reports whether the search has ended by itself with the gap open.

@@ -173,7 +173,7 @@ func (s *search) settle(first box, bounds []float64) bool {
 		sum = s.scenarioCutoffs(bounds, cutoffs)
 	}
 	if sum < s.monitor.Cutoff() {
-		s.abandoned = min(s.abandoned, sum)
+		s.abandon(sum)
 	}
 	return sum < s.monitor.Cutoff()
 }

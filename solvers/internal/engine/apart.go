@@ -48,8 +48,8 @@ func (s *Solver) solveApart(next *node) *node {
 		gap = s.gapOfEach(parts)
 		open = slices.DeleteFunc(slices.Clone(parts), func(p *part) bool { return p.optimum.Width() <= gap })
 		if len(open) <= 1 {
-			fixParts(m, slices.DeleteFunc(parts, func(p *part) bool { return slices.Contains(open, p) }))
-			return s.restartOn(m, nil)
+			shift := fixParts(m, slices.DeleteFunc(parts, func(p *part) bool { return slices.Contains(open, p) }))
+			return s.restartOn(m, shift, nil)
 		}
 	}
 	return next
@@ -101,7 +101,7 @@ func (s *Solver) joinParts(m *expr.Model, parts []*part) {
 }
 
 // fixParts takes solved parts out of m. Its objective loses their gaps, so that its bounds stay valid.
-func fixParts(m *expr.Model, parts []*part) {
+func fixParts(m *expr.Model, parts []*part) (shift float64) {
 	var gaps float64
 	for _, p := range parts {
 		gaps += p.optimum.Width()
@@ -113,4 +113,5 @@ func fixParts(m *expr.Model, parts []*part) {
 		}
 	}
 	m.Minimize(m.Linear(-gaps, expr.Term{Coef: 1, Node: m.Objectives[0].Body}))
+	return -gaps
 }

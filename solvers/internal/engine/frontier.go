@@ -60,8 +60,8 @@ func (f *frontier) prune(cutoff, proved float64) {
 }
 
 // take gives a worker that holds no node the best one, or nil if none will come. Rest is the
-// bound on what the worker has abandoned or discarded.
-func (f *frontier) take(worker int, rest float64) *node {
+// bound on what the worker has abandoned or discarded. Taken sees the node while the lock is held.
+func (f *frontier) take(worker int, rest float64, taken func(*node)) *node {
 	f.Lock()
 	defer f.Unlock()
 	own := &f.workers[worker]
@@ -75,6 +75,7 @@ func (f *frontier) take(worker int, rest float64) *node {
 		f.waiting--
 	}
 	n := f.queue.Pop()
+	taken(n)
 	own.bound, own.open = min(rest, n.bound), 1
 	return n
 }

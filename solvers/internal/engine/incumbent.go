@@ -108,10 +108,10 @@ func (s *Solver) offer(reduced []float64, source string) bool {
 		}
 	}
 	q := &s.query
-	s.lowerCutoff(tree.Cutoff(value, q.RelativeGap, q.AbsoluteGap))
 	if q.Monitor != nil {
-		q.Monitor.Offer(x, source)
+		q.Monitor.Offer(x, source) // before any pruning, for which a checkpoint must have the point
 	}
+	s.lowerCutoff(tree.Cutoff(value, q.RelativeGap, q.AbsoluteGap))
 	if q.Found != nil {
 		q.Found(x, value)
 	}

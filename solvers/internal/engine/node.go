@@ -162,6 +162,7 @@ func (s *Solver) abandon(n *node) {
 	}
 	if s.offer(s.x, "node"); !single || !s.isSettled(s.x) {
 		s.abandoned = min(s.abandoned, n.bound)
+		s.enter(func(l *ledger) { l.abandoned = append(l.abandoned, n.leaf()) }) // a limit may be to blame
 	}
 }
 

@@ -49,7 +49,7 @@ func (s *Solver) selectNode() *node {
 	}
 	s.endPlunge()
 	s.plunges++
-	return s.open.take(s.worker, min(s.abandoned, s.proved))
+	return s.takeNode()
 }
 
 func (s *Solver) endPlunge() {

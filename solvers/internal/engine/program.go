@@ -62,8 +62,9 @@ type Program struct {
 	multiples    relax.Multiples
 	local        *local.Solver
 	nonlinear    []bool // by column: some term depends on it
-	priorities   []float64
-	debugPoint   []float64
+	lineage
+	priorities []float64
+	debugPoint []float64
 }
 
 // Compile presolves and lifts a model, and plans its relaxation. It fails only if it loses the debug solution.

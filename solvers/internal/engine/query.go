@@ -2,6 +2,7 @@ package engine
 
 import (
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/internal/checkpoint"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
@@ -38,6 +39,10 @@ type Query struct {
 	Monitor *tree.Monitor
 	// Visitor, if set, may raise the bounds of nodes.
 	Visitor Visitor
+
+	// session, if set, can save the open nodes, and resumed takes the place of the root's children.
+	session *checkpoint.Session
+	resumed *forest
 }
 
 // NewQuery asks for the model's own optimum, within the gap tolerances of options.

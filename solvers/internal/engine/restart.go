@@ -34,16 +34,22 @@ func (s *Solver) restart() *node {
 	if s.domain.Reset(s.rootBox); s.watching() {
 		debugSolution = s.reduction.DebugSolution
 	}
-	return s.restartOn(s.restricted(s.rootBox), debugSolution)
+	return s.restartOn(s.restricted(s.rootBox), 0, debugSolution)
 }
 
 // restartOn begins the search again on a restriction of the presolved model, with the same incumbent and bound.
-func (s *Solver) restartOn(m *expr.Model, debugSolution []float64) *node {
+// Shift is what has been added to its objective.
+func (s *Solver) restartOn(m *expr.Model, shift float64, debugSolution []float64) *node {
 	before, work, iterations := s.search, s.work(), s.relaxation.Stats.Iterations-s.iterationsBefore
+	s.closeLedger()
+	step := restrictionOf(m, shift)
 	program, err := s.narrow(s.ctx, m, debugSolution)
 	if s.closeAll(); err != nil || program.Infeasible() {
 		s.lost = err
 		return nil
+	}
+	if s.query.session != nil {
+		program.descendFrom(s.Program, step)
 	}
 	s.equip(program)
 	s.begin(before.ctx, before.query)
@@ -54,7 +60,7 @@ func (s *Solver) restartOn(m *expr.Model, debugSolution []float64) *node {
 	}
 	s.lowerCutoff(before.proved)
 	s.proved = min(s.proved, before.proved) // the points discarded so far are known to be no worse than that
-	return s.solveRoot()
+	return s.plant()
 }
 
 // restricted is the presolved model within box, with the equations that probing has found.

@@ -22,8 +22,11 @@ func Run(ctx context.Context, model *expr.Model, options solvers.Options, monito
 func RunWith(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor, visitor Visitor) (solvers.Result, error) {
 	config := Config{FeasibilityTolerance: options.FeasibilityTolerance, DebugSolution: options.DebugSolution, Without: switchedOff(options)}
 	OfferStart(ctx, model, options, monitor)
+	if monitor.ResumesSlack() {
+		config.Slack = options.FeasibilityTolerance / 2
+	}
 	program, outcome, err := runOnce(ctx, model, config, options, monitor, visitor)
-	if x, _ := monitor.Incumbent(); err == nil && outcome.Status == solvers.Infeasible && x == nil {
+	if x, _ := monitor.Incumbent(); err == nil && outcome.Status == solvers.Infeasible && x == nil && config.Slack == 0 {
 		config.Slack = options.FeasibilityTolerance / 2
 		monitor.Retract()
 		program, outcome, err = runOnce(ctx, model, config, options, monitor, visitor)
@@ -69,6 +72,8 @@ func runOnce(ctx context.Context, model *expr.Model, config Config, options solv
 	if start, ok := StartPoint(model); ok {
 		query.Starts = append(query.Starts, start)
 	}
+	query.session = monitor.Checkpoint()
+	program, query.resumed = program.storedForest(ctx, monitor)
 	outcome, err := program.NewSolver().Solve(ctx, query)
 	return program, outcome, err
 }

@@ -45,6 +45,7 @@ type search struct {
 	query Query
 	incumbent
 	cutting cutting
+	ledger  *ledger // nil unless the search is to be saved
 	// worker is the Solver's place in the frontier, and seen what that has last told it.
 	worker             int
 	seen               view
@@ -97,7 +98,8 @@ func (s *Solver) Solve(ctx context.Context, q Query) (Outcome, error) {
 		s.equip(s.compiled)
 	}
 	s.begin(ctx, q)
-	s.explore(s.solveRoot())
+	s.explore(s.plant())
+	s.enterPseudocosts()
 	return s.outcome(), s.lost
 }
 
@@ -156,6 +158,7 @@ func (s *Solver) advance(next *node) bool {
 	if next != nil {
 		own.bound, own.open = min(own.bound, next.bound), own.open+1
 	}
+	s.enterHolding(next)
 	if s.survey(own); s.seen.starving {
 		s.endPlunge()
 	}

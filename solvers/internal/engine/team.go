@@ -50,7 +50,7 @@ func (s *Solver) newHelper(worker int) *Solver {
 	q.Seed += int64(worker)
 	h.begin(s.ctx, q)
 	h.confineToQuery()
-	h.open, h.worker, h.inTeam = s.open, worker, true
+	h.open, h.ledger, h.worker, h.inTeam = s.open, s.ledger, worker, true
 	h.rootBox, h.rootProof, h.rootCutoff, h.bound = slices.Clone(s.rootBox), s.rootProof, s.rootCutoff, s.bound
 	h.lowerCutoff(s.proved)
 	h.relaxation.SharePool(s.relaxation)

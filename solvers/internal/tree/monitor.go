@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/checkpoint"
 	"github.com/sunder-solver/sunder/solvers"
 )
 
@@ -23,6 +24,7 @@ type Monitor struct {
 	sense   float64
 	started time.Time
 	targets targets
+	session *checkpoint.Session
 	cancel  context.CancelFunc
 
 	mutex               sync.Mutex
@@ -47,6 +49,7 @@ func Start(ctx context.Context, model *expr.Model, options solvers.Options) (_ *
 		ctx, cancel = context.WithCancel(ctx)
 	}
 	m.targets, m.cancel = newTargets(options, m.sense), cancel
+	m.resume(checkpoint.From(ctx, model))
 	return m, ctx, cancel
 }
 

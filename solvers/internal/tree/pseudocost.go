@@ -1,6 +1,10 @@
 package tree
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/sunder-solver/sunder/internal/checkpoint"
+)
 
 // Direction names a child of a branching: the one with the smaller values, or the larger.
 type Direction int
@@ -54,4 +58,26 @@ func (p *Pseudocosts) Rate(column int32, d Direction) float64 {
 // Observations is the count for the column's less known direction.
 func (p *Pseudocosts) Observations(column int32) int {
 	return int(min(p.columns[column][Down].count, p.columns[column][Up].count))
+}
+
+// Encode writes the means and counts of each column, and then of all.
+func (p *Pseudocosts) Encode(e *checkpoint.Encoder) {
+	write := func(both [2]average) {
+		e.Float(both[Down].mean, both[Up].mean)
+		e.Int(int(both[Down].count), int(both[Up].count))
+	}
+	checkpoint.WriteList(e, p.columns, write)
+	write(p.all)
+}
+
+// DecodePseudocosts reads what Encode has written for so many columns.
+func DecodePseudocosts(d *checkpoint.Decoder, columns int) *Pseudocosts {
+	read := func() (both [2]average) {
+		both[Down].mean, both[Up].mean = d.Float(), d.Float()
+		both[Down].count, both[Up].count = int32(d.Int()), int32(d.Int())
+		return both
+	}
+	p := &Pseudocosts{checkpoint.ReadList(d, read), read()}
+	d.Require(len(p.columns) == columns)
+	return p
 }

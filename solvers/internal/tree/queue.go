@@ -2,7 +2,10 @@
 // pseudo-costs, and the monitor of incumbent, gap and limits.
 package tree
 
-import "math"
+import (
+	"iter"
+	"math"
+)
 
 // Queue is a priority queue that gives out the item with the least bound and,
 // among equal bounds, the latest. The zero value is empty.
@@ -84,5 +87,16 @@ func (q *Queue[T]) sink(k int) {
 		}
 		q.heap[k], q.heap[first] = q.heap[first], q.heap[k]
 		k = first
+	}
+}
+
+// All gives the items in no particular order.
+func (q *Queue[T]) All() iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for k := range q.heap {
+			if !yield(q.heap[k].item) {
+				return
+			}
+		}
 	}
 }

@@ -1,0 +1,62 @@
+package checkpoint
+
+import (
+	"context"
+	"sync"
+
+	"github.com/sunder-solver/sunder/expr"
+)
+
+// Session joins the driver, which reads and writes the file, to the search, which has the tree.
+type Session struct {
+	// X and Bound are those of earlier runs, in the model's own sense. X may be nil.
+	X     []float64
+	Bound float64
+
+	mutex  sync.Mutex
+	stored *Tree
+	source func() *Tree
+}
+
+// NewSession goes on from a state.
+func NewSession(s *State) *Session { return &Session{X: s.X, Bound: s.Bound, stored: s.Tree} }
+
+type sessionKey struct{ model *expr.Model }
+
+// With gives the Session to the search of model, and not to those of its sub-problems.
+func With(ctx context.Context, model *expr.Model, s *Session) context.Context {
+	return context.WithValue(ctx, sessionKey{model}, s)
+}
+
+// From is the Session for model, or nil.
+func From(ctx context.Context, model *expr.Model) *Session {
+	s, _ := ctx.Value(sessionKey{model}).(*Session)
+	return s
+}
+
+// Stored is the tree from the file, if no search has taken its place. The Session may be nil.
+func (s *Session) Stored() *Tree {
+	if s == nil {
+		return nil
+	}
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.stored
+}
+
+// Track makes source, which may be called from any goroutine, give the tree from now on.
+func (s *Session) Track(source func() *Tree) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.stored, s.source = nil, source
+}
+
+// Tree is the tree to save, or nil. The stored one stays valid until a search has a newer one.
+func (s *Session) Tree() *Tree {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.source == nil {
+		return s.stored
+	}
+	return s.source()
+}

@@ -1,0 +1,77 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/solvers/internal/tree"
+)
+
+// storedForest reads the checkpoint's nodes, and gives the program that they are of: p after their
+// restarts. If they are not to be trusted, it gives p alone.
+func (p *Program) storedForest(ctx context.Context, monitor *tree.Monitor) (*Program, *forest) {
+	if p.Infeasible() {
+		return p, nil
+	}
+	stored := monitor.StoredTree(forestFormat)
+	if stored == nil {
+		return p, nil
+	}
+	d := stored.Decoder()
+	f, restarted := decodeForest(d), p
+	for k := 0; k < len(f.restarts) && restarted != nil && !d.Failed(); k++ {
+		restarted = restarted.redo(ctx, f.restarts[k])
+	}
+	var fingerprint checkpoint.Fingerprint
+	if restarted != nil && len(restarted.box) == len(f.rootBox) {
+		fingerprint = restarted.Fingerprint()
+	}
+	if !monitor.Adopts(ctx, stored, fingerprint, d) {
+		return p, nil
+	}
+	return restarted, f
+}
+
+// plant begins the search: at the root, or at the query's stored nodes.
+func (s *Solver) plant() *node {
+	f := s.query.resumed
+	if s.query.resumed = nil; f != nil {
+		s.graft(f)
+		s.openLedger(nil)
+		return nil
+	}
+	next := s.solveRoot()
+	if s.ctx.Err() == nil { // a root that was cut short is better done again
+		s.openLedger(next)
+	}
+	return next
+}
+
+// graft solves the root again, for its cuts, and puts the stored nodes in the place of its children.
+func (s *Solver) graft(f *forest) {
+	const fewNodes = 64
+	s.brancher.integer, s.brancher.spatial = f.integer, f.spatial
+	if len(f.leaves) > fewNodes {
+		s.restarts = maxRestarts // they are worth more than a fresh start
+	}
+	if len(f.leaves) == 0 {
+		s.rootBox = f.rootBox
+		return
+	}
+	for j, box := range f.rootBox {
+		s.domain.Restrict(int32(j), box) // if that fails, the root is merely wider
+	}
+	s.domain.Reset(slices.Clone(s.domain.Box))
+	child := s.solveRoot()
+	if s.endPlunge(); child == nil && s.open.queue.Len() > 0 {
+		child = s.open.queue.First()
+	}
+	if child == nil { // the root is closed, or cannot be split
+		return
+	}
+	s.open.queue.Clear()
+	for _, l := range f.leaves {
+		s.push(&node{parent: l.parent, branch: l.branch, bound: max(l.bound, s.rootBound), depth: l.depth, snapshot: child.snapshot})
+	}
+}
