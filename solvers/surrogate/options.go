@@ -25,7 +25,8 @@ var presetParam = solvers.Param{
 var presets = map[string]func(*aggregate.Settings){
 	"default": func(*aggregate.Settings) {},
 	"plain": func(s *aggregate.Settings) {
-		*s = aggregate.Settings{K: s.K, Refined: true, Target: s.Target, Symmetry: aggregate.NoSymmetry, Alpha: 1, Patience: s.Patience}
+		s.StopEarly, s.Symmetry, s.Alpha, s.FixSupport, s.Radius = false, aggregate.NoSymmetry, 1, false, 0
+		s.KeepConvex, s.FromDuals, s.Grow, s.Reuse, s.ManyPoints = false, false, false, false, false
 	},
 	"nostab":  func(s *aggregate.Settings) { s.FixSupport, s.Radius = false, 0 },
 	"nosupp":  func(s *aggregate.Settings) { s.FixSupport = false },

@@ -85,7 +85,7 @@ func TestOptionsOverrideThePreset(t *testing.T) {
 		t.Errorf("without options the settings are %+v", got)
 	}
 	got := settingsOf(optionsOf("preset=plain", "trust=0.3", "target=7", "k=3"), -1)
-	if got.Radius != 0.3 || got.Target != -7 || got.K != 3 || got.Alpha != 1 || got.FixSupport || got.StopEarly {
+	if got.Radius != 0.3 || got.Target != -7 || got.K != 3 || got.Alpha != 1 || got.FixSupport || got.StopEarly || got.Iterations == 0 {
 		t.Errorf("the settings are %+v", got)
 	}
 	for _, p := range params() {
