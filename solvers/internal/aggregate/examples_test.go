@@ -34,7 +34,7 @@ func (h *plainBox) Raise(bound float64, _ int64, _ string) solvers.Stop {
 func onPlainBox(m *expr.Model, settings Settings) (*Search, *plainBox) {
 	host := &plainBox{model: m}
 	settings.Refined = false
-	f := formulate(m, nil, func(*expr.Model, expr.ID) bool { return false })
+	f := formulate(m, nil, nil, func(*expr.Model, expr.ID) bool { return false })
 	return newSearch(context.Background(), host, f, settings, solvers.DefaultOptions()), host
 }
 
@@ -177,4 +177,15 @@ func TestExample3(t *testing.T) {
 	}
 	direct, _ := evaluate(example3(), weights{{0.5, 0.5, 0, 0}, {0, 0, 0.5, 0.5}})
 	near(t, "the bound of two aggregations", direct.Bound, 0, 1e-6)
+}
+
+func TestAPoleDoesNotHideViolations(t *testing.T) {
+	m := new(expr.Model)
+	x := m.Continuous("", 1e-7, 1)
+	m.Constrain("", -infinity, m.Div(m.Const(1), x), 2)
+	m.Minimize(x)
+	s, _ := onPlainBox(m, withK(1))
+	if g := s.sub.evaluate([]float64{0.49}); g[0] < 100*s.master.threshold {
+		t.Errorf("a violation of 0.04 is scaled to %g", g[0])
+	}
 }

@@ -41,7 +41,8 @@ type formulation struct {
 }
 
 // formulate makes sides of the constraints of a model in standard form, but for those that count as linear.
-func formulate(model *expr.Model, relaxation *engine.Linear, isLinear func(*expr.Model, expr.ID) bool) *formulation {
+// The incumbent, or for nil the middle of the box, gives the typical values.
+func formulate(model *expr.Model, relaxation *engine.Linear, incumbent []float64, isLinear func(*expr.Model, expr.ID) bool) *formulation {
 	f := &formulation{source: model.Clone(), relaxation: relaxation, objective: model.Objectives[0].Body}
 	m := f.source
 	if relaxation != nil {
@@ -52,13 +53,18 @@ func formulate(model *expr.Model, relaxation *engine.Linear, isLinear func(*expr
 			m.Variables[j].Lower, m.Variables[j].Upper = box.Lo, box.Hi
 		}
 	}
-	facts := enclose.New(m)
+	facts, point := enclose.New(m), make([]float64, len(m.Variables))
+	for j, v := range m.Variables {
+		point[j] = interval.Interval{Lo: v.Lower, Hi: v.Upper}.Mid()
+	}
+	copy(point, incumbent)
+	typical := m.Eval(point, nil)
 	for i, c := range model.Constraints {
 		if isLinear(model, c.Body) {
 			f.linear = append(f.linear, c)
 			continue
 		}
-		factor := scaleOf(m, facts, c.Body)
+		factor := scaleOf(m, facts, typical, c.Body)
 		if c.Upper < infinity {
 			f.sides = append(f.sides, side{i, c.Body, factor, c.Upper})
 		}
@@ -67,7 +73,7 @@ func formulate(model *expr.Model, relaxation *engine.Linear, isLinear func(*expr
 		}
 	}
 	if body := f.objective; !isAffine(model, body) {
-		span, factor := facts.Range(body), scaleOf(m, facts, body)
+		span, factor := facts.Range(body), scaleOf(m, facts, typical, body)
 		f.objective = m.Continuous("", span.Lo, span.Hi)
 		f.sides = append(f.sides, side{theObjective, m.Sub(body, f.objective), factor, 0})
 	}
@@ -82,8 +88,10 @@ func isAffine(m *expr.Model, body expr.ID) bool {
 }
 
 // scaleOf is about one over the range of a body's nonlinear terms, which is what X knows least about.
-func scaleOf(m *expr.Model, facts *enclose.Nodes, body expr.ID) float64 {
+// Near a pole or on a wide box the range says little, and would hide all violations, so the nodes' typical values limit it.
+func scaleOf(m *expr.Model, facts *enclose.Nodes, typical []float64, body expr.ID) float64 {
 	const largest, smallest = 1e6, 1e-3
+	const spread = 16
 	terms, coefs := []expr.ID{body}, []float64{1}
 	if m.Op(body) == expr.OpSum {
 		terms, coefs = m.Args(body), m.Coefs(body)
@@ -91,6 +99,9 @@ func scaleOf(m *expr.Model, facts *enclose.Nodes, body expr.ID) float64 {
 	var width float64
 	for k, term := range terms {
 		if w := math.Abs(coefs[k]) * facts.Range(term).Width(); m.Op(term) != expr.OpVar && w < 1e3*largest {
+			if usual := spread * (1 + math.Abs(coefs[k]*typical[term])); usual < w/spread {
+				w = usual
+			}
 			width += w
 		}
 	}

@@ -63,7 +63,7 @@ func NewSearch(ctx context.Context, host Host, settings Settings, options solver
 		linear := host.Linear()
 		relaxation = &linear
 	}
-	f := formulate(host.Model(), relaxation, isAffine)
+	f := formulate(host.Model(), relaxation, host.Incumbent(), isAffine)
 	if settings.KeepConvex {
 		f.keepConvex(ctx)
 	}
