@@ -28,8 +28,9 @@ func Duals(ctx context.Context, model *expr.Model, x []float64) ([]float64, bool
 	whole, solver := continuousProblem(model, x, values), local.New(model)
 	// A small box keeps the solve from drifting to another optimum. The wider one is for points
 	// that are only as exact as the gap at which a search stopped.
-	for _, radius := range []float64{1e-3, 3e-2} {
+	for try, radius := range []float64{1e-3, 3e-2} {
 		near := confine(whole, radius)
+		near.Thorough = try > 0
 		result := solver.Solve(ctx, near)
 		if result.Status == local.Converged && !leansOnBox(result, near, whole) {
 			return signedDuals(model, result, whole), true
@@ -40,7 +41,9 @@ func Duals(ctx context.Context, model *expr.Model, x []float64) ([]float64, bool
 
 // continuousProblem fixes the discrete choices of x, at which the nodes have the given values.
 func continuousProblem(m *expr.Model, x, values []float64) local.Request {
-	r := local.Request{Start: x, Tolerance: 1e-6, Precise: true, Thorough: true}
+	// From a stationary point a solve is short. At a kink it would never end.
+	const maxIterations = 60
+	r := local.Request{Start: x, Tolerance: 1e-6, Precise: true, MaxIterations: maxIterations}
 	for _, c := range m.Constraints {
 		r.RowLower, r.RowUpper = append(r.RowLower, c.Lower), append(r.RowUpper, c.Upper)
 		r.Tolerance = max(r.Tolerance, 2*(c.Lower-values[c.Body]), 2*(values[c.Body]-c.Upper))
