@@ -41,9 +41,10 @@ func (w *will) begin(a answer) {
 
 func (w *will) progress(p solvers.Progress) {
 	a := &w.answer
-	a.Nodes, a.Bound, a.incumbents = p.Nodes, p.Bound, w.run.answer.incumbents
+	a.Nodes, a.Bound = p.Nodes, p.Bound
 	if sense := a.model.Sense(); p.X != nil && sense*p.Objective < sense*a.Objective {
 		a.X, a.Objective = p.X, p.Objective
+		a.incumbents = []incumbent{{time.Since(w.run.start).Seconds(), p.Objective}} // the whole list would cost quadratic time
 	} else if time.Now().Before(w.due) {
 		return
 	}

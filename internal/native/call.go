@@ -43,7 +43,10 @@ func (c *Call) Leave() {
 	c.count(-1)
 }
 
-func (c *Call) count(change int32) { atomic.AddInt32((*int32)(&C.sunder_calls[c.library]), change) }
+// calls counts by Library, for the signal handler to read.
+var calls = &C.sunder_calls
+
+func (c *Call) count(change int32) { atomic.AddInt32((*int32)(&calls[c.library]), change) }
 
 // Stuck finds a library with a call that has given no sign of life for so long.
 func Stuck(patience time.Duration) (library Library, found bool) {

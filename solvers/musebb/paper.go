@@ -53,7 +53,7 @@ func newPaperSearch(s *search) *paperSearch {
 
 // run is Algorithm 1.
 func (p *paperSearch) run() {
-	explore(p.search, p, &p.open, p.rootNode(), func(n *paperNode) {
+	explore(p.search, p.variant(), &p.open, p.rootNode(), func(n *paperNode) {
 		switch {
 		case n.bound >= p.monitor.Cutoff():
 		case n.multisected == none:

@@ -57,7 +57,7 @@ func newProjectedSearch(s *search) *projectedSearch {
 }
 
 func (p *projectedSearch) run() {
-	explore(p.search, p, &p.open, &projectedNode{p.root, -infinity, freeze(p.states)}, func(n *projectedNode) {
+	explore(p.search, p.variant(), &p.open, &projectedNode{p.root, -infinity, freeze(p.states)}, func(n *projectedNode) {
 		if n.bound < p.monitor.Cutoff() && p.processNode(n) {
 			p.branchNode()
 		}

@@ -8,13 +8,13 @@ import (
 
 // variant is what a checkpoint needs of a variant with nodes of type N. The formats change with
 // the layouts of what writer writes.
-type variant[N any] interface {
-	format() string
+type variant[N any] struct {
+	format string
 	// writer and reader give a function for one node after another.
-	writer(*checkpoint.Encoder) func(*N)
-	reader(*checkpoint.Decoder) func() *N
+	writer func(*checkpoint.Encoder) func(*N)
+	reader func(*checkpoint.Decoder) func() *N
 	// push opens a node, which must not change from then on.
-	push(*N)
+	push func(*N)
 }
 
 // explore opens the root, or the checkpoint's nodes, and processes nodes until the search ends.
@@ -25,7 +25,7 @@ func explore[N any](s *search, v variant[N], open *frontier[*N], root *N, proces
 	if session != nil {
 		program = s.fingerprint()
 	}
-	if stored := s.monitor.StoredTree(v.format()); stored != nil {
+	if stored := s.monitor.StoredTree(v.format); stored != nil {
 		d := stored.Decoder()
 		if read := checkpoint.ReadList(d, v.reader(d)); s.monitor.Adopts(s.ctx, stored, program, d) {
 			nodes = read
@@ -38,7 +38,7 @@ func explore[N any](s *search, v variant[N], open *frontier[*N], root *N, proces
 		session.Track(func() *checkpoint.Tree {
 			unsettled := open.unsettled()
 			return &checkpoint.Tree{
-				Format: v.format(), Program: program, Slack: slack, Floor: s.monitor.Cutoff(), Open: len(unsettled),
+				Format: v.format, Program: program, Slack: slack, Floor: s.monitor.Cutoff(), Open: len(unsettled),
 				Body: func(e *checkpoint.Encoder) { checkpoint.WriteList(e, unsettled, v.writer(e)) },
 			}
 		})
@@ -72,7 +72,9 @@ func (s *search) readFirstStage(d *checkpoint.Decoder) box {
 	return first
 }
 
-func (*projectedSearch) format() string { return "musebb projected 1" }
+func (p *projectedSearch) variant() variant[projectedNode] {
+	return variant[projectedNode]{"musebb projected 1", p.writer, p.reader, p.push}
+}
 
 func (*projectedSearch) writer(e *checkpoint.Encoder) func(*projectedNode) {
 	var (
@@ -126,7 +128,9 @@ func (p *projectedSearch) reader(d *checkpoint.Decoder) func() *projectedNode {
 	}
 }
 
-func (*paperSearch) format() string { return "musebb paper 1" }
+func (p *paperSearch) variant() variant[paperNode] {
+	return variant[paperNode]{"musebb paper 1", p.writer, p.reader, p.push}
+}
 
 func (*paperSearch) writer(e *checkpoint.Encoder) func(*paperNode) {
 	var parts checkpoint.Shared[part]
