@@ -54,6 +54,7 @@ func Run(ctx context.Context, model *expr.Model, options solvers.Options, settin
 		return solveAsOneBlock(ctx, model, options, monitor)
 	}
 	monitor.Logf("%d blocks, %d linking constraints", len(form.Blocks), len(form.Links))
+	engine.OfferStart(ctx, model, options, monitor)
 	d := job.run(form, algorithm)
 	if d.bound == infinity && d.lost == nil {
 		monitor.Retract()
