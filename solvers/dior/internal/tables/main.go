@@ -35,16 +35,23 @@ func main() {
 	}
 }
 
+// update writes the paper's tables first, so that an interrupted run keeps them.
 func update(path string) error {
+	tables, err := paperTables()
+	if err == nil {
+		err = write(path, tables)
+	}
+	if err != nil {
+		return err
+	}
+	return write(path, map[string]*table.Table{"families": familyTable()})
+}
+
+func write(path string, tables map[string]*table.Table) error {
 	page, err := os.ReadFile(path)
 	if err != nil {
 		return err
 	}
-	tables, err := paperTables()
-	if err != nil {
-		return err
-	}
-	tables["families"] = familyTable()
 	for name, t := range tables {
 		if page, err = replaceTable(page, name, t); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
