@@ -3,12 +3,12 @@ package musebb
 import (
 	"context"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/parallel"
 )
 
 // scenario is a compiled scenario. Only one worker at a time has it.
@@ -108,14 +108,12 @@ func (s *search) workers() int { return min(max(s.options.Threads, 1), len(s.sce
 // and when the context ends, which it does not.
 func (s *search) inParallel(work func(worker, k int) bool) bool {
 	var (
-		next     atomic.Int64
-		failed   atomic.Bool
-		panicked atomic.Value
-		team     sync.WaitGroup
+		next   atomic.Int64
+		failed atomic.Bool
 	)
 	count := int64(len(s.scenarios))
 	batch := 1 + count/int64(32*s.workers())
-	drain := func(worker int) {
+	parallel.Run(s.workers(), func(worker int) {
 		for from := next.Add(batch) - batch; from < count; from = next.Add(batch) - batch {
 			for k := from; k < min(from+batch, count); k++ {
 				if failed.Load() || s.ctx.Err() != nil {
@@ -126,23 +124,6 @@ func (s *search) inParallel(work func(worker, k int) bool) bool {
 				}
 			}
 		}
-	}
-	for worker := 1; worker < s.workers(); worker++ {
-		team.Add(1)
-		go func() {
-			defer team.Done()
-			defer func() {
-				if p := recover(); p != nil {
-					panicked.Store(&p)
-				}
-			}()
-			drain(worker)
-		}()
-	}
-	drain(0)
-	team.Wait()
-	if p, ok := panicked.Load().(*any); ok {
-		panic(*p) // here the driver can catch it
-	}
+	})
 	return !failed.Load()
 }

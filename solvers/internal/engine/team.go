@@ -3,8 +3,8 @@ package engine
 import (
 	"cmp"
 	"slices"
-	"sync"
 
+	"github.com/sunder-solver/sunder/solvers/internal/parallel"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
@@ -23,20 +23,14 @@ func (s *Solver) exploreInTeam(next *node) {
 		helpers[k] = s.newHelper(k + 1)
 		s.open.workers = append(s.open.workers, holding{bound: infinity})
 	}
-	panics := make([]any, len(helpers))
-	var group sync.WaitGroup
-	for k, h := range helpers {
-		group.Go(func() {
-			defer func() { panics[k] = recover() }()
-			h.explore(nil)
-		})
-	}
-	s.explore(next)
-	group.Wait()
-	for k, h := range helpers {
-		if panics[k] != nil {
-			panic(panics[k]) // on the caller's goroutine, where the driver can catch it
+	parallel.Run(s.query.Threads, func(worker int) {
+		if worker == 0 {
+			s.explore(next)
+		} else {
+			helpers[worker-1].explore(nil)
 		}
+	})
+	for _, h := range helpers {
 		s.unbounded, s.lost, s.halt = s.unbounded || h.unbounded, cmp.Or(s.lost, h.lost), cmp.Or(s.halt, h.stop)
 		s.workBefore -= h.work()
 		s.iterationsBefore -= h.relaxation.Stats.Iterations
