@@ -18,6 +18,7 @@ func (r *Relaxation) Recycle() {
 		s.turn, s.solves = 1-s.turn, r.Stats.Solves
 	}
 	s.on, s.used = true, 0
+	r.solver.Forget() // so that it does not matter which thread has solved which problem
 }
 
 // newCut is a cut to overwrite.

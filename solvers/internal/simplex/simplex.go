@@ -47,6 +47,7 @@ type Solver struct {
 
 	dualsExact  bool // the duals belong to the basis and the true costs, and are refined
 	valuesExact bool // likewise the values
+	fresh       bool // the next solve owes nothing to earlier ones
 	shifted     bool // the current phase has moved duals or values by more than a tolerance
 
 	factor     factor

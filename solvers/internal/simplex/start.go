@@ -37,7 +37,9 @@ func (s *Solver) start(basis *lp.Basis) {
 	}
 	s.dualsExact = s.dualsExact && !jumped
 	s.valuesExact = false
-	if (!s.reachByUpdates() || s.factor.wear() > startWear) && s.refactor() {
+	fresh := s.fresh
+	s.fresh = false
+	if (fresh || !s.reachByUpdates() || s.factor.wear() > startWear) && s.refactor() {
 		returned = false
 	}
 	if !s.dualsExact && !returned {
@@ -165,4 +167,13 @@ func (s *Solver) restart() {
 	s.run.restarted, s.run.attempts, s.run.leniency = true, 0, 1
 	s.refactor()
 	s.computeDuals()
+}
+
+// Forget makes the next solve independent of the earlier ones. Among equal optima, the weights
+// and factors that they leave decide which one is found.
+func (s *Solver) Forget() {
+	fill(s.weight, 1)
+	fill(s.tolerance, primalTolerance)
+	clear(s.value)
+	s.checkpoint.valid, s.dualsExact, s.fresh = false, false, true
 }
