@@ -4,6 +4,6 @@
 .PHONY: dior-tables
 
 dior-tables: build
-	$(GO) build -o bin/dior-tables ./solvers/dior/internal/tables
+	$(GO) build -o bin/dior-tables ./bench/internal/diortables
 	bin/sunder minlplib fetch $$(bin/dior-tables -names)
 	bin/dior-tables -page docs/dior.md

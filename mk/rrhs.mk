@@ -6,4 +6,4 @@ PAPERS ?= $(if $(SUNDER_DATA),$(SUNDER_DATA)/instances/papers)
 
 rrhs-table: deps
 	@test -n "$(PAPERS)" || { echo "error: set PAPERS to the folder of the problems, or SUNDER_DATA" >&2; exit 1; }
-	$(GO) run ./solvers/rrhs/internal/table "$(PAPERS)" docs/rrhs.md
+	$(GO) run ./bench/internal/rrhstable "$(PAPERS)" docs/rrhs.md

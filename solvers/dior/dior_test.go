@@ -8,13 +8,13 @@ import (
 	"testing"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/families"
 	"github.com/sunder-solver/sunder/internal/modelfile"
 	"github.com/sunder-solver/sunder/internal/testenv"
 	"github.com/sunder-solver/sunder/minlplib"
 	"github.com/sunder-solver/sunder/solvers"
 	_ "github.com/sunder-solver/sunder/solvers/bnb"
 	_ "github.com/sunder-solver/sunder/solvers/dior"
-	"github.com/sunder-solver/sunder/solvers/dior/internal/families"
 	"github.com/sunder-solver/sunder/solvers/internal/presolve"
 )
 

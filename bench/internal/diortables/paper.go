@@ -5,11 +5,11 @@ import (
 	"time"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/families"
 	"github.com/sunder-solver/sunder/internal/modelfile"
 	"github.com/sunder-solver/sunder/internal/table"
 	"github.com/sunder-solver/sunder/minlplib"
 	"github.com/sunder-solver/sunder/solvers"
-	"github.com/sunder-solver/sunder/solvers/dior/internal/families"
 )
 
 const example = "example 1"

@@ -1,4 +1,4 @@
-// Command tables measures the methods of package dior, and writes the tables into docs/dior.md.
+// Command diortables measures the methods of package dior, and writes the tables into docs/dior.md.
 // It takes the paper's instances from the MINLPLib cache.
 package main
 
@@ -16,11 +16,11 @@ import (
 
 	"github.com/sunder-solver/sunder/driver"
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/families"
 	"github.com/sunder-solver/sunder/internal/table"
 	"github.com/sunder-solver/sunder/solvers"
 	_ "github.com/sunder-solver/sunder/solvers/bnb"
 	_ "github.com/sunder-solver/sunder/solvers/dior"
-	"github.com/sunder-solver/sunder/solvers/dior/internal/families"
 )
 
 func main() {

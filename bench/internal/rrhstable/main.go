@@ -1,6 +1,6 @@
-// Command table repeats Table 2 of Kirst and Füllner (2025), and writes it into a page of the docs.
+// Command rrhstable repeats Table 2 of Kirst and Füllner (2025), and writes it into a page of the docs.
 //
-//	table FOLDER PAGE
+//	rrhstable FOLDER PAGE
 package main
 
 import (
