@@ -15,7 +15,7 @@ type cutting struct {
 }
 
 // betweenCuts lets the estimators keep up with the cuts.
-var betweenCuts = rounds{fractional: 2, integral: 30, minProgress: 0.02}
+var betweenCuts = rounds{fractional: 2, integral: 30, minProgress: 0.02, patience: 1}
 
 // cutRoot adds cuts from integrality, and keeps them only if they have raised the bound.
 func (s *Solver) cutRoot(root *node, outcome relax.Outcome) relax.Outcome {

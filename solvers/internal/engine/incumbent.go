@@ -18,7 +18,6 @@ type incumbent struct {
 	cutoff, proved float64
 	step           float64
 	cutoffRow      *lp.Row
-	improvements   int
 }
 
 func (s *Solver) startCutoff() {
@@ -96,9 +95,6 @@ func (s *Solver) offer(reduced []float64, source string) bool {
 			m.Offer(x, source)
 		}
 		return false
-	}
-	if value < s.proved {
-		s.improvements++
 	}
 	s.value, s.best = value, append(s.best[:0], x...)
 	s.reduced = append(s.reduced[:0], reduced[:s.problem.Variables]...)

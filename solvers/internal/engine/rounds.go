@@ -12,11 +12,13 @@ type rounds struct {
 	fractional, integral int
 	// A round that closes less than this share of the gap has stalled.
 	minProgress float64
+	// patience is the number of stalled rounds in a row after which branching takes over.
+	patience int
 }
 
 var (
-	nodeRounds = rounds{fractional: 2, integral: 30, minProgress: 0.05}
-	rootRounds = rounds{fractional: 100, integral: 200, minProgress: 0.002}
+	nodeRounds = rounds{fractional: 2, integral: 30, minProgress: 0.05, patience: 1}
+	rootRounds = rounds{fractional: 100, integral: 200, minProgress: 0.002, patience: 3}
 )
 
 // boundNode solves the relaxation, adds the estimators that its solution violates, and solves again.
@@ -82,14 +84,10 @@ func (s *Solver) gapScale(first, bound float64) float64 {
 // separationTolerance says whether another round is due, and which violations it is to cut off.
 // Tangents alone can settle a node that has nothing to branch on, so there they get more patience.
 func (s *Solver) separationTolerance(limit rounds, round, stalls int) (tolerance float64, more bool) {
-	patience := 1
-	if limit == rootRounds {
-		patience = 3
-	}
 	if s.hasFractional(s.relaxation.X) {
-		return 1e-7, round < limit.fractional && stalls < patience
+		return 1e-7, round < limit.fractional && stalls < limit.patience
 	}
-	if stalls >= patience && !s.plan.Convex && len(s.relaxation.Misses()) > 0 {
+	if stalls >= limit.patience && !s.plan.Convex && len(s.relaxation.Misses()) > 0 {
 		return 0, false
 	}
 	return 0, round < limit.integral && stalls < 10

@@ -62,7 +62,7 @@ func (b *builder) findNeeded(stems []stem) []bool {
 	m := b.model
 	needed := make([]bool, m.Len())
 	b.composites = map[expr.ID]composite{}
-	for _, root := range roots(m) {
+	for _, root := range Bodies(m) {
 		switch {
 		case b.compileComposite(root, stems) || m.Op(root) != expr.OpSum && m.Op(root) != expr.OpConst:
 			needed[root] = true
@@ -86,8 +86,8 @@ func (b *builder) findNeeded(stems []stem) []bool {
 	return needed
 }
 
-// roots lists the constraints' bodies and, last, the objective's.
-func roots(m *expr.Model) []expr.ID {
+// Bodies lists the constraints' bodies and, last, the objective's.
+func Bodies(m *expr.Model) []expr.ID {
 	ids := make([]expr.ID, 0, len(m.Constraints)+1)
 	for _, c := range m.Constraints {
 		ids = append(ids, c.Body)

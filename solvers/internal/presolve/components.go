@@ -3,6 +3,7 @@ package presolve
 import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/disjoint"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
 )
 
 // Component is a part of a model that shares no free variable with the rest.
@@ -17,7 +18,7 @@ type Component struct {
 // which the first has. Constraints on fixed variables alone are in none.
 func Components(m *expr.Model) []Component {
 	objective := formOf(&m.Graph, m.Objectives[0].Body)
-	roots := bodies(m)[:len(m.Constraints)]
+	roots := lift.Bodies(m)[:len(m.Constraints)]
 	for _, t := range objective.terms {
 		roots = append(roots, t.Node)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/operator"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
 )
 
 // conditionals rewrites If(c, a, b) as c·a + (1−c)·b. A branch that is not chosen must not
@@ -37,7 +38,7 @@ func removeConditionals(m *expr.Model) *expr.Model {
 			images[id] = out.Copy(&m.Graph, id, image)
 		}
 	}
-	roots := bodies(m)
+	roots := lift.Bodies(m)
 	for k, root := range roots {
 		roots[k] = images[root]
 	}

@@ -3,6 +3,7 @@ package presolve
 import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
 )
 
 // occurrence says where a variable appears.
@@ -18,7 +19,7 @@ type occurrence struct {
 func occurrences(m *expr.Model) []occurrence {
 	found := make([]occurrence, len(m.Variables))
 	var nonlinear []expr.ID
-	for i, root := range bodies(m) {
+	for i, root := range lift.Bodies(m) {
 		for _, t := range formOf(&m.Graph, root).terms {
 			switch {
 			case m.Op(t.Node) != expr.OpVar:

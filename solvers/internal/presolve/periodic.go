@@ -5,6 +5,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
 )
 
 // confineAngles cuts a variable that matters only modulo 2π down to one period.
@@ -34,7 +35,7 @@ func (s *state) confineAngles() bool {
 // onlyInAngles marks the nodes that are used, but only as whole multiples in the operands of sines, cosines and tangents.
 func onlyInAngles(m *expr.Model) []bool {
 	inAngle, elsewhere := make([]bool, m.Len()), make([]bool, m.Len())
-	for _, root := range bodies(m) {
+	for _, root := range lift.Bodies(m) {
 		elsewhere[root] = true
 	}
 	for id := expr.ID(m.Len()) - 1; id >= 0; id-- {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
 	"github.com/sunder-solver/sunder/solvers/internal/symmetry"
 )
 
@@ -154,7 +155,7 @@ func (s *state) compact() {
 			s.kept, s.units, images[j] = append(s.kept, j), append(s.units, unit), reduced.Scale(unit, reduced.AddVariable(v))
 		}
 	}
-	setBodies(reduced, s.model, reduced.Import(&s.model.Graph, bodies(s.model), func(j int) expr.ID { return images[j] }))
+	setBodies(reduced, s.model, reduced.Import(&s.model.Graph, lift.Bodies(s.model), func(j int) expr.ID { return images[j] }))
 	if s.Model = reduced; slices.ContainsFunc(s.units, func(unit float64) bool { return unit != 1 }) {
 		s.Model = simplify(reduced)
 	}
@@ -172,15 +173,6 @@ func (s *state) unitOf(v *expr.Variable) float64 {
 	}
 	_, exponent := math.Frexp(magnitude)
 	return math.Ldexp(1, exponent)
-}
-
-// bodies lists the constraints' bodies and, last, the objective's.
-func bodies(m *expr.Model) []expr.ID {
-	roots := make([]expr.ID, 0, len(m.Constraints)+1)
-	for i := range m.Constraints {
-		roots = append(roots, m.Constraints[i].Body)
-	}
-	return append(roots, m.Objectives[0].Body)
 }
 
 // setBodies gives m the constraints and objective of like, with other bodies.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
 )
 
 // A sum with more terms than this stays one node if it is shared, or once the terms have been
@@ -40,7 +41,7 @@ func (u usage) deferred() bool { return u.users == 1 && u.onlyInSums }
 func simplify(m *expr.Model) *expr.Model {
 	out := &expr.Model{Name: m.Name, Variables: m.Variables}
 	s := simplifier{src: &m.Graph, out: out, facts: enclose.New(out), forms: make([]form, m.Len()), verbatim: make([]expr.ID, m.Len())}
-	roots := bodies(m)
+	roots := lift.Bodies(m)
 	s.usage = usageOf(&m.Graph, roots)
 	for id, use := range s.usage {
 		if use.underJump {

@@ -7,6 +7,7 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
 )
 
 // Substitution must not magnify the tolerance of a constraint by more than this.
@@ -183,7 +184,7 @@ func (u *substituter) apply() {
 	for k, image := range out.Import(&m.Graph, u.images, out.Var) {
 		images[u.defined[k]] = image
 	}
-	setBodies(out, m, out.Import(&m.Graph, bodies(m), func(j int) expr.ID {
+	setBodies(out, m, out.Import(&m.Graph, lift.Bodies(m), func(j int) expr.ID {
 		if image, ok := images[j]; ok {
 			return image
 		}

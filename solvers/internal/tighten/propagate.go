@@ -99,13 +99,7 @@ func (d *Domain) propagateAffine(row *lp.Row) bool {
 func (d *Domain) propagateTerm(t *lift.Term) bool {
 	d.steps += termSteps
 	d.shavePoles(t)
-	x, y := d.Box[t.Args[0]], d.Box[t.Args[1]]
-	var span interval.Interval
-	if t.Unary != nil {
-		span = t.Unary.Range(x, t.Param)
-	} else {
-		span = t.Binary.Range(x, y)
-	}
+	span := t.Range(d.Box)
 	if !d.Deduce(t.Result, span) {
 		return false
 	}
@@ -117,7 +111,8 @@ func (d *Domain) propagateTerm(t *lift.Term) bool {
 		return true // they only touch
 	}
 	d.steps += termSteps
-	if x, y = d.preimage(t, wanted); x.IsEmpty() || y.IsEmpty() {
+	x, y := d.preimage(t, wanted)
+	if x.IsEmpty() || y.IsEmpty() {
 		// What is wanted may lie in the padding of the range. That is touching, too.
 		margin := crossTolerance * max(1, math.Abs(wanted.Clamp(0)))
 		x, y = d.preimage(t, wanted.Add(interval.Interval{Lo: -margin, Hi: margin}))
