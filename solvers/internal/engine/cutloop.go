@@ -47,7 +47,7 @@ func (s *Solver) cutUntilStalled(root *node, cutter *relax.Cutter) relax.Outcome
 	first, start, lastProgress := root.bound, s.work(), s.work()
 	for round, stalls := 0, 0; round < maxRounds && s.work()-start < maxWork && s.ctx.Err() == nil; round++ {
 		stalled := stalls >= maxStalls || stalls >= minStalls && s.work()-lastProgress > stallWork
-		if stalled || cutter.Separate(s.cutEffort()) == 0 {
+		if stalled || s.eliminationIsDue() || cutter.Separate(s.cutEffort()) == 0 {
 			break
 		}
 		before := root.bound

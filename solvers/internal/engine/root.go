@@ -62,6 +62,9 @@ func (s *Solver) boundRoot(root *node) relax.Outcome {
 	if s.halt != "" || s.ctx.Err() != nil {
 		return relax.Unknown
 	}
+	if s.planElimination(); s.eliminationIsDue() && !s.eliminate() {
+		return relax.Closed
+	}
 	s.relaxation.Seed()
 	outcome := s.boundNode(root, rootRounds)
 	s.reportRoot(root)

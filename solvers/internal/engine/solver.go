@@ -7,6 +7,7 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/eliminate"
 	"github.com/sunder-solver/sunder/solvers/internal/heuristics"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/presolve"
@@ -45,7 +46,9 @@ type search struct {
 	query Query
 	incumbent
 	cutting cutting
-	ledger  *ledger // nil unless the search is to be saved
+	// elimination is nil if it cannot be used, or has been.
+	elimination *eliminate.Plan
+	ledger      *ledger // nil unless the search is to be saved
 	// worker is the Solver's place in the frontier, and seen what that has last told it.
 	worker             int
 	seen               view
@@ -108,6 +111,8 @@ func (s *Solver) explore(next *node) {
 	defer s.open.finish()
 	for s.advance(next) {
 		switch {
+		case s.eliminationIsDue():
+			s.eliminate()
 		case s.apartIsDue():
 			next = s.solveApart(next)
 		case s.restartIsDue():

@@ -17,6 +17,7 @@ const (
 	OBBT
 	StrongBranching
 	Neighbourhoods
+	Elimination
 )
 
 var switches = []struct {
@@ -33,6 +34,7 @@ var switches = []struct {
 	{OBBT, "obbt", "tighten bounds by solving LPs"},
 	{StrongBranching, "strong", "initialise pseudo-costs by strong branching"},
 	{Neighbourhoods, "neighbourhoods", "search sub-problems for points (RENS, RINS)"},
+	{Elimination, "elimination", "solve integer models of small width by dynamic programming"},
 }
 
 // Params are the options that switch the techniques, as Run reads them.
