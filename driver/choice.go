@@ -3,6 +3,7 @@ package driver
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sunder-solver/sunder/expr"
@@ -41,7 +42,7 @@ func methodNames() []string {
 	return names
 }
 
-// chooseFor gives the first method that volunteers for a model, or else the general one. If there
+// chooseFor gives the first method that volunteers for a model, with the general one asked last. If there
 // is a choice, it says in the log, which may be nil, what it has chosen and why.
 func chooseFor(ctx context.Context, model *expr.Model, general solvers.Method, log func(string)) solvers.Method {
 	type offer struct {
@@ -49,8 +50,9 @@ func chooseFor(ctx context.Context, model *expr.Model, general solvers.Method, l
 		reason string
 	}
 	chosen, reason := general, ""
-	for _, m := range solvers.Methods() {
-		if m.Volunteer == nil || m.Name == general.Name {
+	others := slices.DeleteFunc(solvers.Methods(), func(m solvers.Method) bool { return m.Name == general.Name })
+	for _, m := range append(others, general) {
+		if m.Volunteer == nil {
 			continue
 		}
 		o, err := await(ctx, func() (o offer, _ error) {

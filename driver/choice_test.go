@@ -22,13 +22,14 @@ func TestAutoTakesAVolunteer(t *testing.T) {
 		}
 		return nil, ""
 	}})
-	const declined = "chose general: the model has no structure on which another method is faster"
+	general, _ := solvers.Lookup("bnb")
+	const declined = "chose bnb: the model has no structure on which another method is faster"
 	for name, want := range map[string]string{"suits": "chose eager: it suits", "plain": declined, "breaks": declined} {
 		var log []string
-		chosen := chooseFor(context.Background(), &expr.Model{Name: name}, solvers.Method{Name: "general"}, func(line string) {
+		chosen := chooseFor(context.Background(), &expr.Model{Name: name}, general, func(line string) {
 			log = append(log, line)
 		})
-		if !slices.Equal(log, []string{want}) || (chosen.Solver != nil) != (name == "suits") {
+		if !slices.Equal(log, []string{want}) || (chosen.Name == "eager") != (name == "suits") || chosen.Solver == general.Solver {
 			t.Errorf("%s: chose %q and logged %q", name, chosen.Name, log)
 		}
 	}

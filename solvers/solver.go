@@ -34,6 +34,7 @@ type Method struct {
 	Solver  Solver
 	// Volunteer, if set, is asked when the user names no method, and must be quick. If it expects to
 	// beat the general method on model, it gives a Solver for that model and the reason; else nil.
+	// The general method is asked last.
 	Volunteer func(ctx context.Context, model *expr.Model) (_ Solver, reason string)
 }
 

@@ -142,7 +142,7 @@ func decode(data []byte) (*State, error) {
 	if d.Bool() {
 		t := &Tree{Format: d.Text(), Program: Fingerprint(d.Text()), Slack: d.Bool(), Floor: d.Float(), Open: d.Int()}
 		t.stored, d.rest, s.Tree = d.rest, nil, t
-		t.Body = func(e *Encoder) { e.grown(append(e.buffer, t.stored...)) }
+		t.Body = verbatim(t.stored)
 	}
 	if err := d.Finish(); err != nil {
 		return nil, fmt.Errorf("is damaged: %w", err)

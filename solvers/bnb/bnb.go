@@ -25,6 +25,7 @@ var (
 func init() {
 	solvers.Register(solvers.Method{
 		Name: "bnb", Summary: "spatial branch-and-bound, for any model", Params: append(engine.Params(), blockCuts, dior2, surrogates), Solver: method{},
+		Volunteer: volunteer,
 	})
 }
 

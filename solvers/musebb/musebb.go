@@ -55,7 +55,11 @@ func init() {
 }
 
 // method may already know the scenarios of the model that it will get.
-type method struct{ stages *structure.TwoStage }
+type method struct {
+	stages *structure.TwoStage
+	// afterTrial lets bnb go first.
+	afterTrial bool
+}
 
 func (m method) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
 	monitor, ctx, cancel := tree.Start(ctx, model, options)
@@ -66,8 +70,12 @@ func (m method) Solve(ctx context.Context, model *expr.Model, options solvers.Op
 			return solvers.Result{}, fmt.Errorf("%w: %w", solvers.ErrNotApplicable, err)
 		}
 	}
-	engine.OfferStart(ctx, model, options, monitor)
 	s := newSearch(ctx, model, m.stages, options, monitor)
+	if !m.afterTrial {
+		engine.OfferStart(ctx, model, options, monitor)
+	} else if result, final, err := s.trial(); final {
+		return result, err
+	}
 	secondSearch := monitor.ResumesSlack()
 	if !secondSearch {
 		s.run(0)
@@ -82,6 +90,7 @@ func (m method) Solve(ctx context.Context, model *expr.Model, options solvers.Op
 		return solvers.Result{}, s.lost
 	case s.givesUp():
 		monitor.Logf("the scenarios' bounds do not close the gap; going on with bnb")
+		monitor.HandOver()
 		return engine.Run(ctx, model, options, monitor)
 	}
 	return s.result(), nil

@@ -82,7 +82,7 @@ func TestAgreesWithBnb(t *testing.T) {
 			if firstOrder {
 				options.NodeLimit = 30
 			}
-			got, err := method{stages}.Solve(context.Background(), whole, options)
+			got, err := method{stages: stages}.Solve(context.Background(), whole, options)
 			statuses[got.Status]++
 			stopped := want.Stop == solvers.NodeLimit && got.Status != solvers.Limit || firstOrder && got.Stop == solvers.NodeLimit
 			if err != nil || got.Status != want.Status && !stopped || got.Stats["scenarios"] == nil ||
@@ -240,7 +240,7 @@ func TestScenariosThatExcludeEachOther(t *testing.T) {
 	}
 	whole, stages := compose(func(m *expr.Model) { m.Continuous("x", -2, 2) }, needs(-1, -1), needs(1, 0.5))
 	for _, variant := range variants {
-		if result := solve(t, method{stages}, whole, testOptions("variant", variant)); result.Status != solvers.Infeasible {
+		if result := solve(t, method{stages: stages}, whole, testOptions("variant", variant)); result.Status != solvers.Infeasible {
 			t.Errorf("%s: %+v", variant, result)
 		}
 	}
@@ -258,9 +258,9 @@ func TestUnboundedVariables(t *testing.T) {
 		options := testOptions("variant", variant)
 		options.RelativeGap = 1e-3
 		whole, stages := compose(free, tracks(1), tracks(5))
-		wantOptimum(t, solve(t, method{stages}, whole, options), 6, 6e-3)
+		wantOptimum(t, solve(t, method{stages: stages}, whole, options), 6, 6e-3)
 		whole, stages = compose(free, tracks(1), falls)
-		if result := solve(t, method{stages}, whole, options); result.Status != solvers.Unbounded {
+		if result := solve(t, method{stages: stages}, whole, options); result.Status != solvers.Unbounded {
 			t.Errorf("%s: got %+v for an unbounded model", variant, result)
 		}
 	}
@@ -284,7 +284,7 @@ func TestDiscontinuousParts(t *testing.T) {
 	for _, variant := range variants {
 		options := testOptions("variant", variant)
 		options.RelativeGap = 1e-3
-		wantOptimum(t, solve(t, method{stages}, whole, options), 5, 5e-3) // a = 2.5; b = 3 and a lorry would cost 5.4
+		wantOptimum(t, solve(t, method{stages: stages}, whole, options), 5, 5e-3) // a = 2.5; b = 3 and a lorry would cost 5.4
 	}
 }
 
@@ -297,7 +297,7 @@ func TestDebugSolutionNamesTheStep(t *testing.T) {
 	for _, variant := range variants {
 		options := testOptions("variant", variant)
 		options.DebugSolution = []float64{0.6, 0.9, 0.9} // cheap, but not feasible
-		if _, err := (method{stages}).Solve(context.Background(), whole, options); !errors.Is(err, presolve.ErrLostSolution) {
+		if _, err := (method{stages: stages}).Solve(context.Background(), whole, options); !errors.Is(err, presolve.ErrLostSolution) {
 			t.Errorf("%s: got %v", variant, err)
 		}
 	}

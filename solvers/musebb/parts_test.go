@@ -13,6 +13,7 @@ import (
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/expr/structure"
 	"github.com/sunder-solver/sunder/internal/testenv"
+	"github.com/sunder-solver/sunder/solvers"
 )
 
 func mustDetect(t *testing.T, m *expr.Model) *structure.TwoStage {
@@ -165,6 +166,39 @@ func TestVolunteersForManyNonconvexScenarios(t *testing.T) {
 	for model, want := range map[*expr.Model]bool{many: true, few: false, convex: false} {
 		if solver, reason := volunteer(context.Background(), model); (solver != nil) != want {
 			t.Errorf("%d variables: volunteers %t, %q", len(model.Variables), !want, reason)
+		}
+	}
+}
+
+// valleys adds x·y² − 2x·y + x to the scenarios of a least-squares problem in x. That is 0 at y = 1 and else positive, which no LP sees.
+func valleys(scenarios int) (_ *expr.Model, optimum float64) {
+	m := &expr.Model{}
+	x := m.Continuous("x", 1, 3)
+	var costs []expr.Term
+	for s := range scenarios {
+		y, c := m.Continuous("", -1, 2+float64(s)/8), 2+float64(s%2)-0.5
+		costs = append(costs, term(1, m.Mul(x, m.Square(y))), term(-2, m.Mul(x, y)), term(1, x), term(1, m.Square(m.Linear(-c, term(1, x)))))
+	}
+	m.Minimize(m.Linear(0, costs...))
+	return m, float64(scenarios) / 4
+}
+
+func TestBnbHasATrialOnFewScenarios(t *testing.T) {
+	for _, c := range []struct {
+		family           func(int) (*expr.Model, float64)
+		scenarios        int
+		trial, takesOver bool
+	}{{wells, 8, true, false}, {valleys, 32, true, true}, {wells, 33, false, true}} {
+		model, optimum := c.family(c.scenarios)
+		solver, _ := volunteer(t.Context(), model)
+		options := testOptions()
+		options.RelativeGap = 1e-2
+		r, err := solver.Solve(t.Context(), model, options)
+		if err != nil || (r.Stats["trial_nodes"] != nil) != c.trial || (r.Stats["scenarios"] != nil) != c.takesOver {
+			t.Errorf("%d scenarios: %v, %v", c.scenarios, r.Stats, err)
+		}
+		if r.Status != solvers.Optimal || r.Bound > optimum+1e-9 || r.Objective < optimum-1e-9 {
+			t.Errorf("%d scenarios: %s at %v with the bound %v, want %v", c.scenarios, r.Status, r.Objective, r.Bound, optimum)
 		}
 	}
 }

@@ -32,12 +32,13 @@ type search struct {
 	upper *upperBounds
 
 	// abandoned is the least bound of a node that could be neither closed nor split.
-	abandoned float64
-	abandons  int
-	slack     float64
-	nodes     int64
-	stop      solvers.Stop
-	lost      error // the debug solution
+	abandoned  float64
+	abandons   int
+	slack      float64
+	nodes      int64
+	trialNodes int64 // of bnb
+	stop       solvers.Stop
+	lost       error // the debug solution
 }
 
 func newSearch(ctx context.Context, model *expr.Model, stages *structure.TwoStage, options solvers.Options, monitor *tree.Monitor) *search {
@@ -86,6 +87,9 @@ func (s *search) result() solvers.Result {
 	}
 	result.Stats["scenarios"], result.Stats["first_stage"] = len(s.stages.Scenarios), len(s.stages.Variables)
 	result.Stats["programs"], result.Stats["relaxations"] = s.programs, relaxations
+	if s.trialNodes > 0 {
+		result.Stats["trial_nodes"] = s.trialNodes
+	}
 	return result
 }
 

@@ -28,8 +28,12 @@ func volunteer(ctx context.Context, model *expr.Model) (solvers.Solver, string) 
 	if err != nil || !hasSuitableSize(stages) || !isMostlyNonconvex(ctx, stages) {
 		return nil, ""
 	}
-	return method{stages}, fmt.Sprintf("the model falls into %d nonconvex scenarios once %d of its variables are fixed",
-		len(stages.Scenarios), len(stages.Variables))
+	m := method{stages, len(stages.Scenarios) <= maxTrialScenarios}
+	reason := fmt.Sprintf("the model falls into %d nonconvex scenarios once %d of its variables are fixed", len(stages.Scenarios), len(stages.Variables))
+	if m.afterTrial {
+		reason += "; they are few, so bnb has a trial first"
+	}
+	return m, reason
 }
 
 func hasSuitableSize(stages *structure.TwoStage) bool {

@@ -9,7 +9,6 @@ import (
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
-	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
 
 // theObjective stands for the constraint f(x) ≤ z that a nonlinear objective f becomes.
@@ -173,18 +172,10 @@ func (f *formulation) milp(withRows bool) *expr.Model {
 	}
 	if withRows {
 		for i := range r.Rows {
-			addRow(m, &r.Rows[i])
+			r.Rows[i].AddTo(m)
 		}
 	}
 	return m
-}
-
-func addRow(m *expr.Model, row *lp.Row) {
-	terms := make([]expr.Term, len(row.Index))
-	for k, j := range row.Index {
-		terms[k] = expr.Term{Coef: row.Coef[k], Node: m.Var(int(j))}
-	}
-	m.Constrain("", row.Lower, m.Linear(0, terms...), row.Upper)
 }
 
 // withKept is a copy of a MILP with the nonlinear sides of X.

@@ -52,7 +52,9 @@ type Search struct {
 	limit int64
 	// nextSeek is the work from which on an incumbent is looked for again.
 	nextSeek int64
-	stop     solvers.Stop
+	// renew, if set, is called between steps, and gives the work limit of the next. The host's bound may rise meanwhile.
+	renew func() int64
+	stop  solvers.Stop
 	record
 }
 
@@ -99,6 +101,10 @@ func (s *Search) Run() solvers.Stop {
 }
 
 func (s *Search) goesOn() bool {
+	if s.renew != nil && s.stop == "" {
+		s.settings.Work = s.Work() + s.renew()
+		s.raise(s.host.Bound(), engine.Outcome{})
+	}
 	switch {
 	case s.stop != "":
 	case s.bound >= s.host.Cutoff():

@@ -38,7 +38,7 @@ func (a Assistance) Run(ctx context.Context, model *expr.Model, options solvers.
 	if d.bound < infinity {
 		strengthened := model
 		if a.Cuts {
-			strengthened = d.withCuts()
+			strengthened = d.cuts().Model()
 		}
 		cuts := len(strengthened.Constraints) - len(model.Constraints)
 		monitor.Logf("%d blocks gave %d cuts", len(d.form.Blocks), cuts)
@@ -71,26 +71,5 @@ func (a Assistance) decompose(ctx context.Context, model *expr.Model, options so
 	if a.Heuristic {
 		algorithm = DIOR2
 	}
-	return job{ctx, model, options, settings, monitor, assistanceWork}.run(form, algorithm)
-}
-
-// withCuts is the model with the root cells' cuts as further constraints. In them, the form's
-// auxiliary variables give way to the terms that they stand for, so the variables stay the model's.
-func (d *Decomposition) withCuts() *expr.Model {
-	m := d.model.Clone()
-	definitions := make([]expr.ID, len(d.box))
-	for j := range definitions {
-		definitions[j] = d.form.Definition(j)
-	}
-	definitions = m.Import(&d.form.Model.Graph, definitions, m.Var)
-	for _, b := range d.blocks {
-		for _, cut := range b.root.cuts {
-			terms := make([]expr.Term, len(cut.Index))
-			for k, j := range cut.Index {
-				terms[k] = expr.Term{Coef: cut.Coef[k], Node: definitions[b.variables[j]]}
-			}
-			m.Constrain("block cut", cut.Lower, m.Linear(0, terms...), cut.Upper)
-		}
-	}
-	return m
+	return job{ctx: ctx, model: model, options: options, settings: settings, monitor: monitor, workLimit: assistanceWork}.run(form, algorithm)
 }

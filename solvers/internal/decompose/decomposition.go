@@ -134,19 +134,6 @@ func linearRows(m *expr.Model, constraints []int) (rows []*lp.Row) {
 	return rows
 }
 
-// constrain appends a row to a model.
-func constrain(m *expr.Model, row *lp.Row) {
-	m.Constrain("", row.Lower, linearNode(m, row), row.Upper)
-}
-
-func linearNode(m *expr.Model, row *lp.Row) expr.ID {
-	terms := make([]expr.Term, len(row.Index))
-	for k, j := range row.Index {
-		terms[k] = expr.Term{Coef: row.Coef[k], Node: m.Var(int(j))}
-	}
-	return m.Linear(0, terms...)
-}
-
 // atLeast is the row coefs·x ≥ lower.
 func atLeast(coefs []float64, lower float64) lp.Row {
 	row := lp.Row{Lower: lower, Upper: infinity}

@@ -18,8 +18,10 @@ const (
 
 // DIOR2 is Algorithm 6: a heuristic that refines an inner approximation by disjunctive cuts.
 // Its bound stays that of column generation.
-func DIOR2(d *Decomposition) {
-	inner := d.initDIOR()
+func DIOR2(d *Decomposition) { d.refineInner(d.initDIOR()) }
+
+// refineInner is the loop of Algorithm 6.
+func (d *Decomposition) refineInner(inner *innerSolution) {
 	for round := 0; inner != nil && d.proceeds(); round++ {
 		if round == d.settings.InnerMIPs {
 			d.stop = solvers.IterationLimit

@@ -67,9 +67,9 @@ func (d *Decomposition) innerMIP() (*expr.Model, []choice) {
 		m.Variables[c.variable].Integer = true
 	}
 	for _, row := range p.Rows {
-		constrain(m, row)
+		row.AddTo(m)
 	}
 	cost := atLeast(p.Cost, 0)
-	m.Minimize(m.Add(m.Const(d.form.Offset), linearNode(m, &cost)))
+	m.Minimize(m.Add(m.Const(d.form.Offset), cost.Node(m, m.Var)))
 	return m, choices
 }

@@ -18,10 +18,12 @@ type primal struct {
 	// rounder finds the nearest integer point of the linear rows.
 	rounder *engine.Solver
 	work    int64
+	// adopted is the value of the last incumbent that has become columns.
+	adopted float64
 }
 
 func (d *Decomposition) tryStart() {
-	d.primal.local = local.New(d.model)
+	d.primal.local, d.primal.adopted = local.New(d.model), infinity
 	if start, given := engine.StartPoint(d.model); given {
 		d.offer(start, "start")
 		d.localSolve(start, "start")
@@ -72,14 +74,24 @@ func (d *Decomposition) localSolve(start []float64, source string) bool {
 // offer passes a point of the model to the monitor, and makes columns of a new incumbent. It reports whether the point is feasible.
 func (d *Decomposition) offer(x []float64, source string) bool {
 	if d.monitor.Offer(x, source) {
-		lifted := d.form.Lift(x)
-		for _, b := range d.blocks {
-			b.offerColumn(gather(lifted, b.variables))
-		}
+		d.adoptIncumbent()
 		return true
 	}
 	_, feasible := expr.NewChecker(d.model).Feasible(x, d.options.FeasibilityTolerance)
 	return feasible
+}
+
+// adoptIncumbent makes columns of the monitor's point, once.
+func (d *Decomposition) adoptIncumbent() {
+	x, value := d.monitor.Incumbent()
+	if value >= d.primal.adopted {
+		return
+	}
+	d.primal.adopted = value
+	lifted := d.form.Lift(x)
+	for _, b := range d.blocks {
+		b.offerColumn(gather(lifted, b.variables))
+	}
 }
 
 // requestNear is a local solve from a point, which keeps the point's discrete choices:
@@ -115,10 +127,10 @@ func (d *Decomposition) linearModel() *expr.Model {
 		m.AddVariable(expr.Variable{Lower: d.box[j].Lo, Upper: d.box[j].Hi, Integer: v.Integer})
 	}
 	for _, row := range d.linear {
-		constrain(m, row)
+		row.AddTo(m)
 	}
 	cost := atLeast(d.form.Cost, 0)
-	m.Minimize(m.Add(m.Const(d.form.Offset), linearNode(m, &cost)))
+	m.Minimize(m.Add(m.Const(d.form.Offset), cost.Node(m, m.Var)))
 	return m
 }
 

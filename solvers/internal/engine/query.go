@@ -39,6 +39,8 @@ type Query struct {
 	Monitor *tree.Monitor
 	// Visitor, if set, may raise the bounds of nodes.
 	Visitor Visitor
+	// Aide, if set, needs a Monitor.
+	Aide Aide
 
 	// session, if set, can save the open nodes, and resumed takes the place of the root's children.
 	session *checkpoint.Session

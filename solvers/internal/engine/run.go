@@ -20,16 +20,34 @@ func Run(ctx context.Context, model *expr.Model, options solvers.Options, monito
 
 // RunWith is Run with a Visitor, which may thus see two searches.
 func RunWith(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor, visitor Visitor) (solvers.Result, error) {
-	config := Config{FeasibilityTolerance: options.FeasibilityTolerance, DebugSolution: options.DebugSolution, Without: switchedOff(options)}
+	query := NewQuery(options)
+	query.Visitor = visitor
+	return run(ctx, model, options, monitor, query)
+}
+
+// RunAided is Run with an Aide, which sees only the first search.
+func RunAided(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor, aide Aide) (solvers.Result, error) {
+	query := NewQuery(options)
+	query.Aide = aide
+	return run(ctx, model, options, monitor, query)
+}
+
+// ConfigOf is how a user's options have a model compiled.
+func ConfigOf(options solvers.Options) Config {
+	return Config{FeasibilityTolerance: options.FeasibilityTolerance, DebugSolution: options.DebugSolution, Without: switchedOff(options)}
+}
+
+func run(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor, query Query) (solvers.Result, error) {
+	config := ConfigOf(options)
 	OfferStart(ctx, model, options, monitor)
 	if monitor.ResumesSlack() {
 		config.Slack = options.FeasibilityTolerance / 2
 	}
-	program, outcome, err := runOnce(ctx, model, config, options, monitor, visitor)
+	program, outcome, err := runOnce(ctx, model, config, options, monitor, query)
 	if x, _ := monitor.Incumbent(); err == nil && outcome.Status == solvers.Infeasible && x == nil && config.Slack == 0 {
 		config.Slack = options.FeasibilityTolerance / 2
 		monitor.Retract()
-		program, outcome, err = runOnce(ctx, model, config, options, monitor, visitor)
+		program, outcome, err = runOnce(ctx, model, config, options, monitor, query)
 	}
 	if err != nil {
 		return solvers.Result{}, err
@@ -52,7 +70,7 @@ func RunWith(ctx context.Context, model *expr.Model, options solvers.Options, mo
 	return result, nil
 }
 
-func runOnce(ctx context.Context, model *expr.Model, config Config, options solvers.Options, monitor *tree.Monitor, visitor Visitor) (*Program, Outcome, error) {
+func runOnce(ctx context.Context, model *expr.Model, config Config, options solvers.Options, monitor *tree.Monitor, query Query) (*Program, Outcome, error) {
 	program, err := Compile(ctx, model, config)
 	if err != nil {
 		return nil, Outcome{}, err
@@ -64,8 +82,9 @@ func runOnce(ctx context.Context, model *expr.Model, config Config, options solv
 		}
 		monitor.Logf("presolved: %d variables (%d integer), %d constraints, %s", variables, integers, constraints, shape)
 	}
-	query := NewQuery(options)
-	query.Monitor, query.Visitor, query.Threads = monitor, visitor, options.Threads
+	if query.Monitor, query.Threads = monitor, options.Threads; config.Slack > 0 {
+		query.Aide = nil // the bounds of other methods leave no slack
+	}
 	if x, _ := monitor.Incumbent(); x != nil {
 		query.Starts = append(query.Starts, x)
 	}

@@ -49,6 +49,7 @@ type search struct {
 	// elimination is nil if it cannot be used, or has been.
 	elimination *eliminate.Plan
 	ledger      *ledger // nil unless the search is to be saved
+	paused      pause
 	// worker is the Solver's place in the frontier, and seen what that has last told it.
 	worker             int
 	seen               view
@@ -117,6 +118,8 @@ func (s *Solver) explore(next *node) {
 			next = s.solveApart(next)
 		case s.restartIsDue():
 			next = s.restart()
+		case s.aideIsDue():
+			next = s.callAide(next)
 		case s.teamIsDue():
 			s.exploreInTeam(next)
 			return

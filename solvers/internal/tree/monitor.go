@@ -20,6 +20,12 @@ const reportInterval = 200 * time.Millisecond
 // Monitor keeps a method's incumbent and bound, watches its limits, reports its progress and
 // makes its result. All values are those of the model as a minimisation. It is safe for concurrent use.
 type Monitor struct {
+	*record
+	aside bool
+}
+
+// record is what a Monitor shares with those that are aside of it.
+type record struct {
 	options solvers.Options
 	sense   float64
 	started time.Time
@@ -32,6 +38,7 @@ type Monitor struct {
 	x                   []float64
 	objective, bound    float64
 	nodes, open         int64
+	earlierNodes        int64
 	reported            time.Time
 	outOfMemory, warned bool
 	crowded             atomic.Bool
@@ -39,10 +46,10 @@ type Monitor struct {
 
 // Start begins to monitor a solve. The context it returns ends at the time limit or the objective's target; call cancel when done.
 func Start(ctx context.Context, model *expr.Model, options solvers.Options) (_ *Monitor, _ context.Context, cancel context.CancelFunc) {
-	m := &Monitor{
+	m := &Monitor{record: &record{
 		options: options, sense: model.Sense(), started: time.Now(), checker: expr.NewChecker(model),
 		objective: math.Inf(1), bound: math.Inf(-1),
-	}
+	}}
 	if options.TimeLimit > 0 {
 		ctx, cancel = context.WithTimeout(ctx, options.TimeLimit)
 	} else {
@@ -102,7 +109,9 @@ func Cutoff(objective, relativeGap, absoluteGap float64) float64 {
 func (m *Monitor) Advance(ctx context.Context, bound float64, nodes, open int64) solvers.Stop {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	m.bound, m.nodes, m.open = max(m.bound, min(bound, m.targets.cutoff)), nodes, open
+	if m.bound = max(m.bound, min(bound, m.targets.cutoff)); !m.aside {
+		m.nodes, m.open = m.earlierNodes+nodes, open
+	}
 	if time.Since(m.reported) >= reportInterval {
 		m.report("")
 		m.checkMemory()
@@ -112,7 +121,7 @@ func (m *Monitor) Advance(ctx context.Context, bound float64, nodes, open int64)
 		return reached
 	case m.outOfMemory:
 		return solvers.MemoryLimit
-	case m.options.NodeLimit > 0 && nodes >= m.options.NodeLimit:
+	case m.options.NodeLimit > 0 && m.nodes >= m.options.NodeLimit:
 		return solvers.NodeLimit
 	}
 	return StopOf(ctx)

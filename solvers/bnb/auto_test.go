@@ -1,0 +1,164 @@
+package bnb
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/internal/families"
+	"github.com/sunder-solver/sunder/internal/modeltest"
+	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/specimen"
+)
+
+// eager asks for help at the first stall, which keeps the tests short.
+var eager = automatic{}
+
+// logged solves with one thread, unless adjust says otherwise, and gives the log too.
+func logged(ctx context.Context, t *testing.T, solver solvers.Solver, m *expr.Model, adjust func(*solvers.Options)) (solvers.Result, string) {
+	t.Helper()
+	var log strings.Builder
+	o := solvers.DefaultOptions()
+	o.Threads, o.NodeLimit, o.Log = 1, 3000, func(line string) { log.WriteString(line + "\n") }
+	if adjust != nil {
+		adjust(&o)
+	}
+	r, err := solver.Solve(ctx, m, o)
+	modeltest.Must(t, err)
+	return r, log.String()
+}
+
+func requireSolved(t *testing.T, r solvers.Result, optimum float64) {
+	t.Helper()
+	if noise := 1e-4 * math.Abs(optimum); r.Status != solvers.Optimal || r.Bound > optimum+noise/10 || r.Objective < optimum-noise {
+		t.Fatalf("want %v, got %s at %v with the bound %v; %v", optimum, r.Status, r.Objective, r.Bound, r.Stats)
+	}
+}
+
+// requireAhead checks that the tree alone is not done after as much work as a solve has taken.
+func requireAhead(t *testing.T, m *expr.Model, aided solvers.Result) {
+	t.Helper()
+	options := solvers.DefaultOptions()
+	program, err := engine.Compile(t.Context(), m, engine.ConfigOf(options))
+	modeltest.Must(t, err)
+	q := engine.NewQuery(options)
+	q.WorkLimit = aided.Stats["work"].(int64)
+	if alone, _ := program.NewSolver().Solve(t.Context(), q); alone.Stop != solvers.IterationLimit {
+		t.Errorf("alone it takes the work %d; with help: %v", alone.Work, aided.Stats)
+	}
+}
+
+// haverly has plants with Haverly's first pooling problem, whose minimum is −400 at 100 units of
+// the sweet crude, each at its own scale of prices. They share just enough of that crude.
+func haverly(plants int) (_ *expr.Model, optimum float64) {
+	m := new(expr.Model)
+	var costs, sweetUse []expr.ID
+	for k := range plants {
+		sour, sweet, sulphur := m.Continuous("", 0, 300), m.Continuous("", 0, 300), m.Continuous("", 1, 3)
+		cost := m.Add(m.Scale(6, sour), m.Scale(16, sweet))
+		var outflows []expr.ID
+		for _, product := range []struct{ price, demand, limit float64 }{{9, 100, 2.5}, {15, 200, 1.5}} {
+			pooled, direct := m.Continuous("", 0, 300), m.Continuous("", 0, 300)
+			sold := m.Add(pooled, direct)
+			m.Constrain("", -inf, sold, product.demand)
+			m.Constrain("", -inf, m.Add(m.Mul(sulphur, pooled), m.Scale(2, direct), m.Scale(-product.limit, sold)), 0)
+			cost, outflows = m.Add(cost, m.Scale(10, direct), m.Scale(-product.price, sold)), append(outflows, pooled)
+		}
+		m.Constrain("", 0, m.Sub(m.Add(sour, sweet), m.Add(outflows...)), 0)
+		m.Constrain("", 0, m.Sub(m.Add(m.Scale(3, sour), sweet), m.Add(m.Mul(sulphur, outflows[0]), m.Mul(sulphur, outflows[1]))), 0)
+		scale := 1 + float64(k)/64
+		costs, sweetUse, optimum = append(costs, m.Scale(scale, cost)), append(sweetUse, sweet), optimum-400*scale
+	}
+	m.Constrain("", -inf, m.Add(sweetUse...), 100*float64(plants))
+	m.Minimize(m.Add(costs...))
+	return m, optimum
+}
+
+// saddles minimises 1 + the larger of p + q and p − q, for a convex quadratic p and an indefinite q
+// that are 0 at the origin. Neither is convex, but their mean is, and shows that the minimum is 1.
+func saddles(size int) *expr.Model {
+	m, random := new(expr.Model), rand.New(rand.NewPCG(1, 2))
+	var x []expr.ID
+	for range size {
+		x = append(x, m.Continuous("", -1, 2))
+	}
+	var sides [2][]expr.Term
+	for i := range x {
+		slope := random.NormFloat64()
+		sides[0], sides[1] = append(sides[0], expr.Term{Coef: slope, Node: x[i]}), append(sides[1], expr.Term{Coef: -slope, Node: x[i]})
+		for j := range i + 1 { // p is Σ x² + (Σ x)²
+			q, product := 2*random.NormFloat64(), m.Mul(x[i], x[j])
+			sides[0], sides[1] = append(sides[0], expr.Term{Coef: 2 + q, Node: product}), append(sides[1], expr.Term{Coef: 2 - q, Node: product})
+		}
+	}
+	larger := m.Continuous("", -1e3, 1e3)
+	for _, terms := range sides {
+		m.Constrain("", 0, m.Sub(larger, m.Linear(1, terms...)), math.Inf(1))
+	}
+	m.Minimize(larger)
+	return m
+}
+
+func TestBlocksCloseAStalledTree(t *testing.T) {
+	m, optimum := haverly(30)
+	r, log := logged(t.Context(), t, eager, m, nil)
+	if requireSolved(t, r, optimum); strings.Count(log, "dior2 joins in") != 1 || r.Stats["blocks"] != 30 || r.Stats["block_turns_paid"] == 0 {
+		t.Errorf("%v\n%s", r.Stats, log)
+	}
+	requireAhead(t, m, r)
+	if again, _ := logged(t.Context(), t, eager, m, nil); !reflect.DeepEqual(r, again) {
+		t.Errorf("%+v, and then %+v", r, again)
+	}
+	r, _ = logged(t.Context(), t, eager, m, func(o *solvers.Options) { o.Threads = 2 })
+	requireSolved(t, r, optimum)
+}
+
+func TestSurrogatesCloseAStalledTree(t *testing.T) {
+	m := saddles(12)
+	r, log := logged(t.Context(), t, eager, m, nil)
+	if requireSolved(t, r, 1); strings.Count(log, "surrogate bounds join in") != 1 || r.Stats["surrogate_turns_paid"] == 0 {
+		t.Errorf("%v\n%s", r.Stats, log)
+	}
+	requireAhead(t, m, r)
+}
+
+func TestATreeThatGetsOnIsLeftAlone(t *testing.T) {
+	solver, _ := volunteer(t.Context(), nil)
+	for _, m := range []*expr.Model{families.Pools(10), specimen.Scattering(6)} {
+		plain, _ := logged(t.Context(), t, method{}, m, nil)
+		if r, log := logged(t.Context(), t, solver, m, nil); !reflect.DeepEqual(r, plain) || strings.Contains(log, "stalls") {
+			t.Errorf("%+v, but alone %+v\n%s", r, plain, log)
+		}
+	}
+}
+
+func TestTheTreeWithBlockCutsIsSavedAndResumed(t *testing.T) {
+	m, file := families.Dispatch(40), filepath.Join(t.TempDir(), "saved")
+	whole, log := logged(t.Context(), t, eager, m, nil)
+	if whole.Status != solvers.Optimal || !strings.Contains(log, "starts again") {
+		t.Fatalf("%s\n%s", whole.Status, log)
+	}
+	requireAhead(t, m, whole)
+	state := &checkpoint.State{Bound: math.Inf(-1)}
+	for run, limit := range []int64{whole.Nodes - 20, 1, 0} {
+		session := checkpoint.NewSession(state)
+		r, log := logged(checkpoint.With(t.Context(), m, session), t, eager, m, func(o *solvers.Options) { o.NodeLimit = limit })
+		if r.Stats["block_cuts"] == nil || limit > 0 && r.Nodes != limit || (run > 0) != strings.Contains(log, "open nodes resumed") {
+			t.Fatalf("run %d: %d nodes, bound %v, %v\n%s", run, r.Nodes, r.Bound, r.Stats, log)
+		}
+		if limit == 0 {
+			requireSolved(t, r, whole.Objective)
+		}
+		modeltest.Must(t, (&checkpoint.State{Bound: r.Bound, X: r.X, Tree: session.Tree()}).Write(file))
+		var err error
+		state, err = checkpoint.Read(file)
+		modeltest.Must(t, err)
+	}
+}

@@ -1,0 +1,74 @@
+package decompose
+
+import (
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/structure"
+	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
+)
+
+// CutsFormat changes with the layout of Encode.
+const CutsFormat = "block cuts 1"
+
+// Cuts are inequalities in the variables of a model's form that hold for all its feasible points. They never change.
+type Cuts struct {
+	model *expr.Model
+	form  *structure.Form
+	rows  []lp.Row
+}
+
+// cuts are those of the root cells.
+func (d *Decomposition) cuts() *Cuts {
+	c := &Cuts{model: d.model, form: d.form}
+	for _, b := range d.blocks {
+		for _, cut := range b.root.cuts {
+			c.rows = append(c.rows, b.toForm(cut))
+		}
+	}
+	return c
+}
+
+// Len counts the cuts.
+func (c *Cuts) Len() int { return len(c.rows) }
+
+// Model has the cuts as further constraints. In them, the form's auxiliary variables give way to
+// the terms that they stand for, so the variables stay the model's.
+func (c *Cuts) Model() *expr.Model {
+	m := c.model.Clone()
+	definitions := make([]expr.ID, len(c.form.Cost))
+	for j := range definitions {
+		definitions[j] = c.form.Definition(j)
+	}
+	definitions = m.Import(&c.form.Model.Graph, definitions, m.Var)
+	for _, cut := range c.rows {
+		m.Constrain("block cut", cut.Lower, cut.Node(m, func(j int) expr.ID { return definitions[j] }), cut.Upper)
+	}
+	return m
+}
+
+func (c *Cuts) fingerprint() string {
+	return string(checkpoint.FingerprintOf(func(e *checkpoint.Encoder) { e.Model(c.form.Model) }))
+}
+
+// Encode writes the cuts, and what ties them to their form.
+func (c *Cuts) Encode(e *checkpoint.Encoder) {
+	e.Text(c.fingerprint())
+	checkpoint.WriteList(e, c.rows, func(row lp.Row) {
+		checkpoint.WriteList(e, row.Index, func(j int32) { e.Int(int(j)) })
+		e.Floats(row.Coef)
+		e.Float(row.Lower, row.Upper)
+	})
+}
+
+// DecodeCuts fails the Decoder unless the cuts are of the form that the model has now.
+func DecodeCuts(d *checkpoint.Decoder, model *expr.Model) *Cuts {
+	c := &Cuts{model: model, form: structure.Separate(model, DefaultSettings().Grain)}
+	d.Require(d.Text() == c.fingerprint())
+	c.rows = checkpoint.ReadList(d, func() lp.Row {
+		index := checkpoint.ReadList(d, func() int32 { return int32(d.Index(len(c.form.Cost))) })
+		row := lp.Row{Index: index, Coef: d.Floats(), Lower: d.Float(), Upper: d.Float()}
+		d.Require(len(row.Coef) == len(row.Index))
+		return row
+	})
+	return c
+}
