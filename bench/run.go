@@ -16,6 +16,7 @@ import (
 
 	"github.com/sunder-solver/sunder/bench/internal/result"
 	"github.com/sunder-solver/sunder/bench/internal/run"
+	"github.com/sunder-solver/sunder/bench/internal/slurm"
 	"github.com/sunder-solver/sunder/internal/library"
 	"github.com/sunder-solver/sunder/internal/progress"
 )
@@ -39,8 +40,11 @@ type RunOptions struct {
 	TimeLimit   time.Duration
 	MemoryLimit int64
 	Gap         float64
-	// Threads are those of each run, and Jobs the runs at a time. Zero means one.
+	// Threads are those of each run, and Jobs the runs at a time. Zero means one,
+	// but for Jobs on Slurm, where it means no limit.
 	Threads, Jobs int
+	// Slurm, if set, has the runs done by a cluster and not on this machine.
+	Slurm *SlurmOptions
 	// AllowMissingBound accepts an optimum from an AMPL solver that returns no bestbound suffix.
 	AllowMissingBound bool
 
@@ -82,11 +86,14 @@ func Run(ctx context.Context, o RunOptions) error {
 	if k := slices.IndexFunc(instances, func(in run.Instance) bool { return in.Reference == nil }); k >= 0 {
 		notes = append(notes, fmt.Sprintf("not every instance has a reference value, such as %q; --solu names a file of them", instances[k].Name))
 	}
+	if _, err := os.Stat(slurm.Spool(o.Output)); err == nil && o.Slurm == nil && len(jobs) > 0 {
+		notes = append(notes, slurm.Spool(o.Output)+" may hold results from a cluster, which only --slurm gathers")
+	}
 	for _, note := range notes {
 		fmt.Fprintln(o.Progress, "warning:", note)
 	}
 	fmt.Fprintf(o.Progress, "%d of %d runs to do (%v)\n", len(jobs), len(instances)*len(configs), o.settings())
-	err = o.execute(ctx, jobs, file)
+	err = o.execute(ctx, jobs, done, file)
 	if ctx.Err() != nil {
 		return fmt.Errorf("interrupted; the same command does the rest (%w)", ctx.Err())
 	}
@@ -95,7 +102,7 @@ func Run(ctx context.Context, o RunOptions) error {
 
 func (o *RunOptions) complete() error {
 	o.Sunder, o.Python = cmp.Or(o.Sunder, "sunder"), cmp.Or(o.Python, "python3")
-	o.Threads, o.Jobs, o.Progress = cmp.Or(o.Threads, 1), cmp.Or(o.Jobs, 1), cmp.Or(o.Progress, io.Discard)
+	o.Threads, o.Progress = cmp.Or(o.Threads, 1), cmp.Or(o.Progress, io.Discard)
 	if len(o.Configs) == 0 {
 		o.Configs = []string{"sunder"}
 	}
@@ -118,21 +125,38 @@ func (o *RunOptions) settings() result.Settings {
 	}
 }
 
-// execute does the jobs on this machine, and stops them all at the first error.
-func (o *RunOptions) execute(ctx context.Context, jobs []run.Job, file *result.File) error {
+// keeper stores a record, and shows it.
+type keeper func(result.Record) error
+
+func (o *RunOptions) execute(ctx context.Context, jobs []run.Job, done []result.Record, file *result.File) error {
+	meter := progress.New(o.Progress, "running", len(jobs))
+	defer meter.Close()
+	keep := func(r result.Record) error {
+		err := file.Append(r)
+		if err == nil {
+			meter.Step(progressLine(r), !r.Trusted())
+		}
+		return err
+	}
+	if o.Slurm != nil {
+		return o.submit(ctx, jobs, done, keep, meter)
+	}
+	return o.executeHere(ctx, jobs, keep)
+}
+
+// executeHere does the jobs on this machine, and stops them all at the first error.
+func (o *RunOptions) executeHere(ctx context.Context, jobs []run.Job, keep keeper) error {
 	// The scratch folder goes with the locked file, so what a killed benchmark left is cleared by the next.
 	executor := run.Executor{Scratch: filepath.Join(filepath.Dir(o.Output), "."+filepath.Base(o.Output)+".scratch"), Logs: o.Logs}
 	if err := os.MkdirAll(executor.Scratch, 0o777); err != nil {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(executor.Scratch) }()
-	meter := progress.New(o.Progress, "running", len(jobs))
-	defer meter.Close()
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 
 	var running sync.WaitGroup
-	slots := make(chan struct{}, o.Jobs)
+	slots := make(chan struct{}, max(o.Jobs, 1))
 	for _, job := range jobs {
 		if slots <- struct{}{}; ctx.Err() != nil {
 			break
@@ -141,13 +165,11 @@ func (o *RunOptions) execute(ctx context.Context, jobs []run.Job, file *result.F
 			defer func() { <-slots }()
 			r, err := executor.Execute(ctx, job)
 			if err == nil {
-				err = file.Append(r)
+				err = keep(r)
 			}
 			if err != nil {
 				stop(fmt.Errorf("%s on %s: %w", job.Config.Name, job.Instance.Name, err))
-				return
 			}
-			meter.Step(progressLine(r), !r.Trusted())
 		})
 	}
 	running.Wait()

@@ -2,7 +2,9 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"os"
+	"strconv"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -14,7 +16,7 @@ func benchCommand() *cli.Command {
 	return &cli.Command{
 		Name:        "bench",
 		Usage:       "run solvers on many instances, check their answers, and compare them",
-		Subcommands: []*cli.Command{benchRunCommand(), benchCompareCommand()},
+		Subcommands: []*cli.Command{benchRunCommand(), benchCompareCommand(), benchTaskCommand()},
 	}
 }
 
@@ -34,13 +36,23 @@ func benchRunCommand() *cli.Command {
 			&cli.Int64Flag{Name: "memlim", Value: 8192, Usage: "`MB` for each run, or 0 for no limit"},
 			&cli.Float64Flag{Name: "gap", Value: 1e-4, Usage: "the relative `GAP` at which an instance is solved"},
 			&cli.IntFlag{Name: "threads", Value: 1, Usage: "`N` threads for each run"},
-			&cli.IntFlag{Name: "jobs", Aliases: []string{"j"}, Value: 1, Usage: "`N` runs at a time"},
+			&cli.IntFlag{Name: "jobs", Aliases: []string{"j"}, Usage: "`N` runs at a time", DefaultText: "1, or no limit on Slurm"},
 			&cli.StringFlag{Name: "logs", Usage: "keep the solvers' output in `FOLDER`"},
 			&cli.StringFlag{Name: "python", Value: "python3", EnvVars: []string{"SUNDER_PYTHON"}, Usage: "the `INTERPRETER` that has pyscipopt and maingopy"},
 			&cli.BoolFlag{Name: "allow-missing-bound", Usage: "accept an optimum from an AMPL solver that returns no bestbound suffix"},
+			&cli.BoolFlag{Name: "slurm", Usage: "submit the runs to Slurm as job arrays, and gather their results"},
+			&cli.StringFlag{Name: "partition", Usage: "Slurm's `PARTITION`"},
+			&cli.StringFlag{Name: "account", Usage: "Slurm's `ACCOUNT`"},
+			&cli.StringFlag{Name: "time", Usage: "Slurm's `TIME` for each run, like 1:30:00", DefaultText: "enough for --timelim"},
+			&cli.StringFlag{Name: "mem", Usage: "Slurm's `MEMORY` for each run, like 12G", DefaultText: "enough for --memlim"},
+			&cli.StringSliceFlag{Name: "sbatch", Usage: "one more `ARGUMENT` for sbatch, like --qos=long", KeepSpace: true},
 		),
 		Action: interruptible(func(c *cli.Context) error {
 			self, err := os.Executable()
+			if err != nil {
+				return err
+			}
+			cluster, err := slurmOptions(c)
 			if err != nil {
 				return err
 			}
@@ -50,8 +62,39 @@ func benchRunCommand() *cli.Command {
 				Configs: c.StringSlice("config"), Sunder: self, Python: c.String("python"),
 				TimeLimit: time.Duration(c.Float64("timelim") * float64(time.Second)), MemoryLimit: c.Int64("memlim"),
 				Gap: c.Float64("gap"), Threads: c.Int("threads"), Jobs: c.Int("jobs"), AllowMissingBound: c.Bool("allow-missing-bound"),
-				Output: c.String("output"), Logs: c.String("logs"), Progress: os.Stderr,
+				Output: c.String("output"), Logs: c.String("logs"), Progress: os.Stderr, Slurm: cluster,
 			})
+		}),
+	}
+}
+
+func slurmOptions(c *cli.Context) (*bench.SlurmOptions, error) {
+	if c.Bool("slurm") {
+		return &bench.SlurmOptions{
+			Partition: c.String("partition"), Account: c.String("account"), Time: c.String("time"), Memory: c.String("mem"),
+			Arguments: c.StringSlice("sbatch"),
+		}, nil
+	}
+	for _, name := range []string{"partition", "account", "time", "mem", "sbatch"} {
+		if c.IsSet(name) {
+			return nil, fmt.Errorf("--%s needs --slurm; the limits of a run are --timelim and --memlim", name)
+		}
+	}
+	return nil, nil
+}
+
+func benchTaskCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "task",
+		Usage:     "do one run of a job array; bench run --slurm has the nodes call this",
+		ArgsUsage: "FOLDER INDEX",
+		Hidden:    true,
+		Action: interruptible(func(c *cli.Context) error {
+			index, err := strconv.Atoi(c.Args().Get(1))
+			if err != nil || c.NArg() != 2 {
+				return usageError(c)
+			}
+			return bench.SlurmTask(c.Context, c.Args().First(), index)
 		}),
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"sync"
+	"time"
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
@@ -19,6 +20,9 @@ type Meter struct {
 	out         io.Writer
 	bar         *progressbar.ProgressBar
 	done, total int
+	// status was the last to be printed, at the time shown.
+	status string
+	shown  time.Time
 }
 
 // New starts a meter for total steps.
@@ -47,6 +51,29 @@ func (m *Meter) Step(line string, notable bool) {
 		fmt.Fprintln(m.out, line)
 	}
 	_ = m.bar.Add(1)
+}
+
+// Note prints a line that is not a step.
+func (m *Meter) Note(line string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.bar != nil {
+		_ = m.bar.Clear()
+		defer func() { _ = m.bar.RenderBlank() }()
+	}
+	fmt.Fprintln(m.out, table.Printable(line))
+}
+
+// Status replaces the bar's title. Without a bar it is printed if it is new, at most once a minute.
+func (m *Meter) Status(text string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if text = table.Printable(text); m.bar != nil {
+		m.bar.Describe(text)
+	} else if text != m.status && time.Since(m.shown) >= time.Minute {
+		m.status, m.shown = text, time.Now()
+		fmt.Fprintln(m.out, text)
+	}
 }
 
 // Close takes the bar off the screen.

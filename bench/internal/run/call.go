@@ -100,9 +100,11 @@ func (a attempt) callAMPL() (call, error) {
 	}, err
 }
 
+const peerStartUp = 5 * time.Second
+
 func (a attempt) callPeer() (call, error) {
 	const answerFile = "answer.json"
-	c := call{read: func() (answer, error) { return a.readAnswer(answerFile) }, startUp: 5 * time.Second}
+	c := call{read: func() (answer, error) { return a.readAnswer(answerFile) }, startUp: peerStartUp}
 	script, err := a.installPeer(a.Config.Solver.Kind)
 	if err != nil {
 		return c, err

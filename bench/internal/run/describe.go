@@ -87,9 +87,11 @@ func degrees(m *expr.Model) []int {
 
 var thisMachine = sync.OnceValue(func() result.Machine {
 	kilobytes, _ := strconv.ParseInt(procEntry("/proc/meminfo", `MemTotal:\s*(\d+)`), 10, 64)
+	// NumCPU counts only the cores that this process may use, which on a cluster are those of its task.
+	last, _ := strconv.Atoi(procEntry("/proc/cpuinfo", `(?s).*\nprocessor\s*: (\d+)`))
 	return result.Machine{
 		CPU:   cmp.Or(procEntry("/proc/cpuinfo", `model name\s*: (.*)`), runtime.GOARCH),
-		Cores: runtime.NumCPU(), MemoryMB: kilobytes >> 10, System: runtime.GOOS + "/" + runtime.GOARCH,
+		Cores: max(runtime.NumCPU(), last+1), MemoryMB: kilobytes >> 10, System: runtime.GOOS + "/" + runtime.GOARCH,
 	}
 })
 

@@ -97,10 +97,13 @@ func (a attempt) enter(answer answer, call call, r *result.Record) {
 	}
 }
 
+// KillLimits are the widest at which a solver is killed under the job's settings.
+func (j Job) KillLimits() process.Limits { return j.killLimits(peerStartUp) }
+
 // killLimits lie a fifth beyond those that the solver is told, so that it can stop by itself.
-func (a attempt) killLimits(startUp time.Duration) process.Limits {
-	limits := process.Limits{Time: time.Duration(1.2*a.Settings.TimeLimit*float64(time.Second)) + 3*time.Second + startUp}
-	if memory := a.Settings.MemoryLimit; memory > 0 {
+func (j Job) killLimits(startUp time.Duration) process.Limits {
+	limits := process.Limits{Time: time.Duration(1.2*j.Settings.TimeLimit*float64(time.Second)) + 3*time.Second + startUp}
+	if memory := j.Settings.MemoryLimit; memory > 0 {
 		limits.MemoryMB = memory + memory/5
 	}
 	return limits

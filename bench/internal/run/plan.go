@@ -1,5 +1,6 @@
 // Package run plans the jobs of a benchmark and executes them. The two steps share nothing but
 // Job, which is plain data, so a job can be executed wherever its files can be reached.
+// Package slurm stores a Job as JSON, so a change to its fields is one to that format.
 package run
 
 import (
@@ -16,6 +17,17 @@ type Job struct {
 	Settings result.Settings
 }
 
+// Key is that of the job's record.
+func (j Job) Key() result.Key { return result.Key{Instance: j.Instance.Name, Config: j.Config.Name} }
+
+// Matches refuses other conditions, under which a run of the job's configuration was made.
+func (j Job) Matches(solver result.Solver, settings result.Settings) error {
+	if was, is := conditions(solver, settings), conditions(j.Config.Solver, j.Settings); was != is {
+		return fmt.Errorf("%q was run as %s, and is now %s: give it another name, or use another file", j.Config.Name, was, is)
+	}
+	return nil
+}
+
 // Plan lists the jobs that have no record yet. Those of an instance are neighbours, so that an
 // unfinished benchmark can be compared, and a change in the machine's load touches all alike.
 // It refuses to mix different conditions under one name, and notes a mere change of build.
@@ -30,8 +42,8 @@ func Plan(instances []Instance, configs []Config, settings result.Settings, done
 			if r.Config != c.Name {
 				continue
 			}
-			if was, is := conditions(r.Solver, r.Settings), conditions(c.Solver, settings); was != is {
-				return nil, nil, fmt.Errorf("%q was run as %s, and is now %s: give it another name, or use another file", c.Name, was, is)
+			if err := (Job{Config: c, Settings: settings}).Matches(r.Solver, r.Settings); err != nil {
+				return nil, nil, err
 			}
 			if r.Solver.Build != c.Solver.Build {
 				otherBuild++
@@ -46,7 +58,7 @@ func Plan(instances []Instance, configs []Config, settings result.Settings, done
 			jobs = append(jobs, Job{in, c, settings})
 		}
 	}
-	return slices.DeleteFunc(jobs, func(j Job) bool { return have[result.Key{Instance: j.Instance.Name, Config: j.Config.Name}] }), notes, nil
+	return slices.DeleteFunc(jobs, func(j Job) bool { return have[j.Key()] }), notes, nil
 }
 
 func conditions(s result.Solver, settings result.Settings) string {
