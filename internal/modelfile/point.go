@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"regexp"
 	"strings"
 
@@ -24,12 +23,7 @@ var (
 // ReadPoint reads a value for each variable of a model, from a .sol file, an OSrL file, sunder's
 // JSON result, or lines of a name and a value, in which variables left out are 0.
 func ReadPoint(path string, model *expr.Model) ([]float64, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	data, err := textio.ReadAll(file, path)
+	data, err := textio.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}

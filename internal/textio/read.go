@@ -65,14 +65,19 @@ func ReadAll(r io.Reader, name string) ([]byte, error) {
 	return buffer.Bytes(), nil
 }
 
-// ReadText is the text of the file at path, in UTF-8 and with every line end a single "\n".
-func ReadText(path string) (string, error) {
+// ReadFile is ReadAll of the file at path.
+func ReadFile(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	data, err := ReadAll(file, path)
+	return ReadAll(file, path)
+}
+
+// ReadText is the text of the file at path, in UTF-8 and with every line end a single "\n".
+func ReadText(path string) (string, error) {
+	data, err := ReadFile(path)
 	return Text(data), err
 }
 

@@ -17,12 +17,7 @@ import (
 
 // Read gives the records of a file, which may be compressed, or still being written.
 func Read(path string) ([]Record, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	data, err := textio.ReadAll(file, path)
+	data, err := textio.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
