@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/net/html"
 
+	"github.com/sunder-solver/sunder/bench/internal/result"
 	"github.com/sunder-solver/sunder/internal/modeltest"
 )
 
@@ -92,5 +93,23 @@ func TestNoCommonInstanceStillReports(t *testing.T) {
 	var page strings.Builder
 	if err := Compare(&page, CompareOptions{Results: []string{o.Output}, Format: "html"}); err != nil || !strings.Contains(page.String(), "2 of 2") {
 		t.Errorf("%v: %s", err, page.String())
+	}
+}
+
+func TestOrderOfArrivalAndNodesOfOneKindDoNotShow(t *testing.T) {
+	dir := newSet(t, "p.nl")
+	results(t, benchmarkOf(dir, fake(dir, "z", ""), fake(dir, "a", "")))
+	records := results(t, benchmarkOf(dir, fake(dir, "m", "")))
+	file, _, err := result.OpenFile(filepath.Join(dir, "reversed.jsonl"))
+	modeltest.Must(t, err)
+	for k, r := range slices.Backward(records) {
+		r.Machine.MemoryMB = 64<<10 - int64(k)
+		modeltest.Must(t, file.Append(r))
+	}
+	modeltest.Must(t, file.Close())
+	var report strings.Builder
+	modeltest.Must(t, Compare(&report, CompareOptions{Results: []string{filepath.Join(dir, "reversed.jsonl")}}))
+	if text := report.String(); !regexp.MustCompile(`\nz .*\na .*\nm `).MatchString(text) || strings.Contains(text, "different machines") {
+		t.Error(text)
 	}
 }

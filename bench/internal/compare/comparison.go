@@ -65,7 +65,7 @@ func New(sources []Source, baseline *Source, against string) (*Comparison, error
 	}
 	current := len(c.Records)
 	if baseline != nil {
-		for _, r := range baseline.Records {
+		for _, r := range inRankOrder(baseline.Records) {
 			r.Config += baselineSuffix
 			c.Records = append(c.Records, &r)
 		}
@@ -114,7 +114,7 @@ func label(sources []Source) []*result.Record {
 	}
 	var records []*result.Record
 	for _, source := range sources {
-		for _, r := range source.Records {
+		for _, r := range inRankOrder(source.Records) {
 			if repeated[r.Config] {
 				r.Config += " (" + source.Name + ")"
 			}
@@ -122,6 +122,15 @@ func label(sources []Source) []*result.Record {
 		}
 	}
 	return records
+}
+
+// inRankOrder puts first the configuration that was given first, and not the one that ended first.
+func inRankOrder(records []result.Record) []result.Record {
+	rank := map[string]int{}
+	for _, r := range slices.Backward(records) {
+		rank[r.Config] = r.Rank
+	}
+	return slices.SortedStableFunc(slices.Values(records), func(a, b result.Record) int { return rank[a.Config] - rank[b.Config] })
 }
 
 func (c *Comparison) index(config string) int {
@@ -214,7 +223,8 @@ func (c *Comparison) addNotes(instances int) {
 	note(left > 0, "Instances left out because some configuration has no result for them: %d of %d.", left, instances)
 	note(unchecked > 0, "Instances without a reference value, whose claims are checked only against the points found: %d.", unchecked)
 	note(differ(func(r, first *result.Record) bool { return r.Settings != first.Settings }), "The runs had different limits.")
-	note(differ(func(r, first *result.Record) bool { return r.Machine != first.Machine }), "The runs were on different machines.")
+	// Nodes of one kind differ by some megabytes, which String rounds off.
+	note(differ(func(r, first *result.Record) bool { return r.Machine.String() != first.Machine.String() }), "The runs were on different machines.")
 	note(differ(func(r, _ *result.Record) bool {
 		return r.Solver.Build != c.Configs[c.index(r.Config)].First.Solver.Build
 	}),

@@ -45,6 +45,8 @@ type Record struct {
 	Reason   string  `json:"reason,omitempty"`
 	Seconds  float64 `json:"seconds"`
 	Claim
+	// Rank is the configuration's place among those of the file, whose records come in any order.
+	Rank       int         `json:"rank,omitempty"`
 	Nodes      *int64      `json:"nodes"`
 	Incumbents []Incumbent `json:"incumbents,omitempty"`
 	// CPUSeconds is the processor time of the whole process, which other load changes less than Seconds.

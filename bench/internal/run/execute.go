@@ -28,7 +28,7 @@ type Executor struct {
 // an error says that the benchmark itself could not go on, or that ctx has ended.
 func (e Executor) Execute(ctx context.Context, job Job) (result.Record, error) {
 	r := result.Record{
-		Instance: job.Instance.Name, Config: job.Config.Name, Reference: job.Instance.Reference,
+		Instance: job.Instance.Name, Config: job.Config.Name, Rank: job.Rank, Reference: job.Instance.Reference,
 		Claim: result.Claim{Status: result.Error}, Model: result.Model{Class: job.Instance.Class},
 		Solver: job.Config.Solver, Settings: job.Settings, Machine: thisMachine(), Started: time.Now().UTC().Truncate(time.Second),
 	}

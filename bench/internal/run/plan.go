@@ -15,6 +15,7 @@ type Job struct {
 	Instance Instance
 	Config   Config
 	Settings result.Settings
+	Rank     int
 }
 
 // Key is that of the job's record.
@@ -33,8 +34,12 @@ func (j Job) Matches(solver result.Solver, settings result.Settings) error {
 // It refuses to mix different conditions under one name, and notes a mere change of build.
 func Plan(instances []Instance, configs []Config, settings result.Settings, done []result.Record) (jobs []Job, notes []string, err error) {
 	have := make(map[result.Key]bool, len(done))
+	lastRank := 0 // of the configurations that only the file has
 	for _, r := range done {
 		have[r.Key()] = true
+		if !slices.ContainsFunc(configs, func(c Config) bool { return c.Name == r.Config }) {
+			lastRank = max(lastRank, r.Rank)
+		}
 	}
 	for _, c := range configs {
 		otherBuild := 0
@@ -54,8 +59,8 @@ func Plan(instances []Instance, configs []Config, settings result.Settings, done
 		}
 	}
 	for _, in := range instances {
-		for _, c := range configs {
-			jobs = append(jobs, Job{in, c, settings})
+		for k, c := range configs {
+			jobs = append(jobs, Job{in, c, settings, lastRank + 1 + k})
 		}
 	}
 	return slices.DeleteFunc(jobs, func(j Job) bool { return have[j.Key()] }), notes, nil
