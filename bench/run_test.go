@@ -143,6 +143,7 @@ func TestSelection(t *testing.T) {
 		{[]string{dir}, "nvars=2", "aXcZ"},
 		{[]string{list, filepath.Join(dir, "b.nl")}, "", "cZbY"},
 		{[]string{list}, "nvars>2", "bY"},
+		{[]string{filepath.Join(dir, "a.nl"), filepath.Join(dir, "b.nl")}, "nvars>2", "bY"},
 		{[]string{elsewhere, "minlplib:c"}, "nvars=2", "aXcZ"},
 		{nil, "probtype=Y|Z", "bYcZ"},
 	} {

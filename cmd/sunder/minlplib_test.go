@@ -45,4 +45,10 @@ func TestMINLPLib(t *testing.T) {
 	expect(t, 1, `did you mean tanks, tanks_xl`, "minlplib", "show", "tankz")
 	expect(t, 0, ``, "convert", "minlplib:tanks", filepath.Join(t.TempDir(), "copy.nl"))
 	expect(t, 1, `run "sunder minlplib fetch tanks_xl"`, "solve", "minlplib:tanks_xl")
+
+	if err := os.Remove(filepath.Join(os.Getenv("SUNDER_MINLPLIB"), "instancedata.csv")); err != nil {
+		t.Fatal(err)
+	}
+	expect(t, 0, ``, "minlplib", "fetch")
+	expect(t, 0, `tanks_xl`, "minlplib", "list")
 }

@@ -34,7 +34,8 @@ func Fetch(ctx context.Context, log io.Writer, files Files, r Request) error {
 	if err != nil {
 		return err
 	}
-	if references, _ := cache.References(); references == nil || r.Refresh {
+	references, _ := cache.References()
+	if catalog, _ := cache.Catalog(); catalog == nil || references == nil || r.Refresh {
 		if err := cache.FetchIndex(ctx, r.Source); err != nil {
 			return err
 		}
@@ -102,6 +103,9 @@ func (r Request) names(files Files) ([]string, error) {
 	return files.Narrow(names, r.Where)
 }
 
+// ErrNonePasses is what the error of Narrow wraps if it keeps nothing.
+var ErrNonePasses = errors.New("no instance passes the filter")
+
 // Narrow keeps the names that pass a filter. Without names it starts from the whole catalogue.
 func (f Files) Narrow(names []string, where string) ([]string, error) {
 	catalog, err := f.ReadCatalog()
@@ -117,7 +121,7 @@ func (f Files) Narrow(names []string, where string) ([]string, error) {
 		passing = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !slices.Contains(passing, name) })
 	}
 	if len(passing) == 0 {
-		return nil, fmt.Errorf("no instance passes the filter %q", where)
+		return nil, fmt.Errorf("%w %q", ErrNonePasses, where)
 	}
 	return passing, nil
 }

@@ -45,7 +45,7 @@ func (s Selection) Instances() ([]Instance, error) {
 	paths := map[string]string{}
 	for _, set := range sets {
 		instances, err := s.resolve(set)
-		if err != nil {
+		if err != nil && !errors.Is(err, library.ErrNonePasses) {
 			return nil, err
 		}
 		for _, in := range instances {
@@ -55,6 +55,9 @@ func (s Selection) Instances() ([]Instance, error) {
 				return nil, fmt.Errorf("two instances are called %s: %s and %s", in.Name, other, in.Path)
 			}
 		}
+	}
+	if len(all) == 0 {
+		return nil, fmt.Errorf("%w %q", library.ErrNonePasses, s.Where)
 	}
 	return all, nil
 }
