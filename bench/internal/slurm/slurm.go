@@ -140,11 +140,12 @@ func (b *benchmark) watch(ctx context.Context) (err error) {
 		if err := errors.Join(b.gather(), ctx.Err()); err != nil {
 			return err
 		}
-		if failure == nil {
+		switch {
+		case failure == nil:
 			patience, err = time.Now().Add(pace.outage), b.advance(ctx, q)
-		} else if time.Now().Before(patience) {
+		case time.Now().Before(patience):
 			b.noteOnce("warning: cannot read the queue, and will try again: " + failure.Error())
-		} else {
+		default:
 			err = fmt.Errorf("cannot read the queue: %w", failure)
 		}
 		if b.finished() {

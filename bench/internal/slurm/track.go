@@ -124,15 +124,16 @@ func (b *benchmark) review(q queue) {
 		if r.phase = t.observe(q, b.limits.recall); r.phase != unsent {
 			continue
 		}
-		if t.array.ID == "" && !t.started() {
+		switch {
+		case t.array.ID == "" && !t.started():
 			// Slurm never had it, so it was no attempt.
 			r.tasks, t.array.Jobs[t.index] = r.tasks[:len(r.tasks)-1], nil
 			if !slices.ContainsFunc(t.array.Jobs, isSet) {
 				t.array.remove()
 			}
-		} else if len(r.tasks) < attempts {
+		case len(r.tasks) < attempts:
 			b.meter.Note(fmt.Sprintf("running %s again: %s", r, t.fate()))
-		} else {
+		default:
 			r.phase = abandoned
 			b.meter.Note(fmt.Sprintf("giving up on %s: %s", r, t.fate()))
 		}
