@@ -13,9 +13,10 @@ import (
 
 var inf = math.Inf(1)
 
+// withNodeLimit leaves out elimination, which would settle small integer models before the tree is put to the test.
 func withNodeLimit(nodes int64) solvers.Options {
 	options := solvers.DefaultOptions()
-	options.NodeLimit, options.Threads = nodes, 1
+	options.NodeLimit, options.Threads, options.Params = nodes, 1, map[string]string{"bnb.elimination": "0"}
 	return options
 }
 
@@ -57,6 +58,18 @@ func TestRandomModels(t *testing.T) {
 	if t.Logf("%d of %d solved", solved, all); all >= 100 && solved < all*85/100 {
 		t.Fail()
 	}
+}
+
+func TestRandomIntegerModelsWithElimination(t *testing.T) {
+	specimen.Each(t, 800, func(t *testing.T, c *specimen.Case) {
+		options := withNodeLimit(300)
+		if options.Params = nil; !c.Enumerated {
+			return
+		}
+		if r := solve(t, c.Model, options); specimen.Passes(c.Model.Sense()*r.Bound, c.Best) || r.Status != solvers.Optimal && r.Stop != solvers.NodeLimit {
+			t.Errorf("%s at %v with the bound %v", r.Status, r.X, r.Bound)
+		}
+	})
 }
 
 // Scaling rounds the data, and so the models are those without jumps, at which an ulp decides.

@@ -80,6 +80,7 @@ func TestFormatSamples(t *testing.T) {
 // eachOfSample runs a subtest for every tenth file or, on request, for all.
 func eachOfSample(t *testing.T, paths []string, check func(t *testing.T, m *expr.Model, known minlplib.Reference, options solvers.Options)) {
 	known, options := references(t, "minlplib"), withNodeLimit(0)
+	options.Params = nil
 	if options.TimeLimit = 200 * time.Millisecond; *allFiles {
 		options.TimeLimit = time.Second
 	}
@@ -94,25 +95,52 @@ func TestOSiLFilesAgreeOrStayOpen(t *testing.T) {
 	paths, err := filepath.Glob(testenv.Data(t, "instances", "osil", "*.osil*"))
 	modeltest.Must(t, err)
 	eachOfSample(t, paths, func(t *testing.T, m *expr.Model, known minlplib.Reference, options solvers.Options) {
-		r := solve(t, m, options)
-		checkBound(t, m.Sense(), r, known)
-		if known.Dual != nil && m.Sense()*r.Objective < m.Sense()**known.Dual && !near(r.Objective, *known.Dual) {
-			t.Error("the point passes a known bound")
-		}
+		checkAgrees(t, m.Sense(), solve(t, m, options), known)
 	})
 }
 
-// Only the bound is judged: in a row that is scaled down, the tolerance admits better points.
-func TestDisguisedModelsAgreeOrStayOpen(t *testing.T) {
+func quickFiles(t *testing.T) []string {
+	t.Helper()
 	list, err := os.ReadFile(testenv.Data(t, "instances", "minlplib", "quick.txt"))
 	modeltest.Must(t, err)
 	paths := strings.Fields(string(list))
 	for k, name := range paths {
 		paths[k] = testenv.Data(t, "instances", "minlplib", name+".nl")
 	}
-	eachOfSample(t, paths, func(t *testing.T, m *expr.Model, known minlplib.Reference, options solvers.Options) {
-		r := solve(t, specimen.Disguise(m, 3, rand.New(rand.NewPCG(*fileSeed, uint64(m.Len())))), options)
-		r.Objective, r.Bound = -r.Objective, -r.Bound
-		checkBound(t, m.Sense(), r, known)
+	return paths
+}
+
+// checkAgrees fails if the result claims more than the reference allows, with its bound or with its point.
+func checkAgrees(t *testing.T, sense float64, r solvers.Result, known minlplib.Reference) {
+	t.Helper()
+	checkBound(t, sense, r, known)
+	if known.Dual != nil && sense*r.Objective < sense**known.Dual && !near(r.Objective, *known.Dual) {
+		t.Error("the point passes a known bound")
+	}
+}
+
+func TestDisguisedModelsAgreeOrStayOpen(t *testing.T) {
+	for form, digits := range map[string]int{"permuted": 0, "scaled": 3} {
+		t.Run(form, func(t *testing.T) {
+			eachOfSample(t, quickFiles(t), func(t *testing.T, m *expr.Model, known minlplib.Reference, options solvers.Options) {
+				r := solve(t, specimen.Disguise(m, digits, rand.New(rand.NewPCG(*fileSeed, uint64(m.Len())))), options)
+				if r.Objective, r.Bound = -r.Objective, -r.Bound; digits == 0 {
+					checkAgrees(t, m.Sense(), r, known)
+				} else { // in a row that is scaled down, the tolerance admits better points
+					checkBound(t, m.Sense(), r, known)
+				}
+			})
+		})
+	}
+}
+
+func TestModelsThroughOSiLAndBackAgreeOrStayOpen(t *testing.T) {
+	eachOfSample(t, quickFiles(t), func(t *testing.T, m *expr.Model, known minlplib.Reference, options solvers.Options) {
+		for _, name := range []string{"model.osil", "model.nl"} {
+			path := filepath.Join(t.TempDir(), name)
+			modeltest.Must(t, modelfile.Write(path, m))
+			m = read(t, path)
+		}
+		checkAgrees(t, m.Sense(), solve(t, m, options), known)
 	})
 }

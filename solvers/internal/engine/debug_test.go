@@ -14,7 +14,7 @@ import (
 
 func TestDebugSolutionStaysSilent(t *testing.T) {
 	specimen.Each(t, 400, func(t *testing.T, c *specimen.Case) {
-		p, err := Compile(t.Context(), c.Model, Config{FeasibilityTolerance: 1e-6, DebugSolution: c.Points[0]})
+		p, err := Compile(t.Context(), c.Model, Config{Without: Elimination, FeasibilityTolerance: 1e-6, DebugSolution: c.Points[0]})
 		if err != nil {
 			t.Fatal(err)
 		}

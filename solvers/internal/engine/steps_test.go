@@ -14,7 +14,7 @@ import (
 
 func compileReusable(t *testing.T, m *expr.Model) *Program {
 	t.Helper()
-	p, err := Compile(t.Context(), m, Config{Reusable: true, FeasibilityTolerance: 1e-6})
+	p, err := Compile(t.Context(), m, Config{Reusable: true, Without: Elimination, FeasibilityTolerance: 1e-6})
 	if err != nil || p.Infeasible() {
 		t.Fatalf("compiling fails (%v), or finds the model infeasible", err)
 	}
