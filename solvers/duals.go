@@ -14,9 +14,9 @@ import (
 // or maximised.
 //
 // They are those of the continuous problem in which the discrete choices stay as in x: the
-// integers, the zeros of ordered sets and semicontinuous variables, and the active side of each
-// complementarity. Duals fails if ctx ends, or if that problem has no stationary point at or
-// next to x.
+// integers, the members of an ordered set that may be nonzero, the zeros of semicontinuous
+// variables, and the active side of each complementarity. Duals fails if ctx ends, or if that
+// problem has no stationary point at or next to x.
 func Duals(ctx context.Context, model *expr.Model, x []float64) ([]float64, bool) {
 	if len(x) != len(model.Variables) {
 		return nil, false
@@ -24,8 +24,11 @@ func Duals(ctx context.Context, model *expr.Model, x []float64) ([]float64, bool
 	if len(model.Objectives) == 0 || len(model.Constraints) == 0 {
 		return make([]float64, len(model.Constraints)), true
 	}
-	values := model.Eval(x, nil)
-	whole, solver := continuousProblem(model, x, values), local.New(model)
+	choices := local.Choose(model, x)
+	if choices.Contradictory() {
+		return nil, false
+	}
+	whole, solver := continuousProblem(model, choices, x), local.New(model)
 	// A small box keeps the solve from drifting to another optimum. The wider one is for points
 	// that are only as exact as the gap at which a search stopped.
 	for try, radius := range []float64{1e-3, 3e-2} {
@@ -39,36 +42,13 @@ func Duals(ctx context.Context, model *expr.Model, x []float64) ([]float64, bool
 	return nil, false
 }
 
-// continuousProblem fixes the discrete choices of x, at which the nodes have the given values.
-func continuousProblem(m *expr.Model, x, values []float64) local.Request {
+// continuousProblem is what the choices at x leave, with a tolerance that x meets.
+func continuousProblem(m *expr.Model, choices local.Choices, x []float64) local.Request {
+	r, values := choices.Request(x, 0), m.Eval(x, nil)
 	// From a stationary point a solve is short. At a kink it would never end.
-	const maxIterations = 60
-	r := local.Request{Start: x, Tolerance: 1e-6, Precise: true, MaxIterations: maxIterations}
-	for _, c := range m.Constraints {
-		r.RowLower, r.RowUpper = append(r.RowLower, c.Lower), append(r.RowUpper, c.Upper)
-		r.Tolerance = max(r.Tolerance, 2*(c.Lower-values[c.Body]), 2*(values[c.Body]-c.Upper))
-	}
-	r.Lower, r.Upper = slices.Clone(x), slices.Clone(x)
-	for j, v := range m.Variables {
-		if !v.Integer && (!v.Semi || x[j] != 0 || v.Lower <= 0 && 0 <= v.Upper) {
-			r.Lower[j], r.Upper[j] = v.Lower, v.Upper
-		}
-	}
-	for _, set := range m.Sets {
-		for _, j := range set.Variables {
-			if math.Abs(x[j]) <= r.Tolerance {
-				r.Lower[j], r.Upper[j] = x[j], x[j]
-			}
-		}
-	}
-	for _, pair := range m.Complements {
-		i, j := pair.Constraint, pair.Variable
-		body, v := values[m.Constraints[i].Body], m.Variables[j]
-		if min(x[j]-v.Lower, v.Upper-x[j]) >= math.Abs(body) && v.Lower < v.Upper {
-			r.RowLower[i], r.RowUpper[i] = 0, 0
-		} else {
-			r.Lower[j], r.Upper[j] = x[j], x[j]
-		}
+	r.Tolerance, r.Precise, r.MaxIterations = 1e-6, true, 60
+	for i, c := range m.Constraints {
+		r.Tolerance = max(r.Tolerance, 2*(r.RowLower[i]-values[c.Body]), 2*(values[c.Body]-r.RowUpper[i]))
 	}
 	return r
 }

@@ -124,7 +124,7 @@ func (s *search) query(sc *scenario, first box) engine.Query {
 	return q
 }
 
-// polish solves the whole model locally from a point, with its integers fixed. Only that can
+// polish solves the whole model locally from a point, with its discrete choices made. Only that can
 // move the first stage onto a thin feasible set. It runs on one thread, so its share is small.
 func (s *search) polish(point []float64) bool {
 	const share, maxIterations = 0.05, 30
@@ -132,13 +132,12 @@ func (s *search) polish(point []float64) bool {
 	if float64(u.polishing) > share*float64(u.bounding.Load()) {
 		return false
 	}
-	request := local.Request{Start: point, Tolerance: s.options.FeasibilityTolerance / 10, MaxIterations: maxIterations}
-	for j, v := range s.model.Variables {
-		if v.Integer || v.Semi && point[j] == 0 {
-			v.Lower, v.Upper = math.Round(point[j]), math.Round(point[j])
-		}
-		request.Lower, request.Upper = append(request.Lower, v.Lower), append(request.Upper, v.Upper)
+	choices := local.Choose(s.model, point)
+	if choices.Contradictory() {
+		return false
 	}
+	request := choices.Request(point, 0)
+	request.Tolerance, request.MaxIterations = s.options.FeasibilityTolerance/10, maxIterations
 	result := u.whole.Solve(s.ctx, request)
 	u.polishing += result.Work
 	return s.monitor.Offer(result.X, "local solve")

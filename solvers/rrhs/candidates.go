@@ -58,15 +58,12 @@ func (s *search) tryCandidates(b *box, restricted bool) bool {
 	for j, edge := range b.edges {
 		middle[j], _ = midpoint(&s.model.Variables[j], edge)
 	}
-	choices := certify.Choose(s.model, middle)
-	for j, edge := range choices.Box {
-		if edge.IsEmpty() {
-			return found
-		}
-		if middle[j] = edge.Clamp(middle[j]); !edge.Intersect(b.edges[j]).IsEmpty() {
-			choices.Box[j] = edge.Intersect(b.edges[j])
-		}
+	choices := local.Choose(s.model, middle)
+	if choices.Contradictory() {
+		return found
 	}
+	middle = choices.Nearest(middle)
+	choices.Confine(b.edges)
 	if s.try(middle, false, "midpoint") {
 		return true
 	}

@@ -2,7 +2,6 @@ package aggregate
 
 import (
 	"context"
-	"math"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers/internal/local"
@@ -33,13 +32,9 @@ func localDuals(ctx context.Context, model *expr.Model, x []float64, work *int64
 	if x == nil {
 		return nil
 	}
-	request := local.Request{Start: x, MaxWork: maxWork}
-	for j, v := range model.Variables {
-		if v.Integer {
-			v.Lower, v.Upper = math.Round(x[j]), math.Round(x[j])
-		}
-		request.Lower, request.Upper = append(request.Lower, v.Lower), append(request.Upper, v.Upper)
-	}
+	choices := local.Choose(model, x)
+	request := choices.Request(x, 0)
+	request.MaxWork = maxWork
 	result := local.New(model).Solve(ctx, request)
 	if *work += result.Work; result.Status != local.Converged {
 		return nil

@@ -7,13 +7,14 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/local"
 )
 
 // attempt is one search for a proof.
 type attempt struct {
 	*Prover
 	ctx context.Context
-	Choices
+	local.Choices
 	x []float64
 	// fixed variables keep their value.
 	fixed []bool
@@ -25,7 +26,7 @@ type attempt struct {
 
 func (p *Prover) newAttempt(ctx context.Context, x []float64) (*attempt, error) {
 	a := &attempt{
-		Prover: p, ctx: ctx, Choices: Choose(p.model, x), x: slices.Clone(x),
+		Prover: p, ctx: ctx, Choices: local.Choose(p.model, x), x: slices.Clone(x),
 		fixed: make([]bool, len(x)), scale: make([]float64, len(x)), target: make([]float64, len(p.model.Constraints)),
 	}
 	for j, edge := range a.Box {

@@ -200,7 +200,7 @@ func (a *attempt) prove() (Proof, error) {
 // an interior-point method keeps away from every inequality that it can. It gives nil if it fails.
 func (p *Prover) solveRestricted(ctx context.Context, x []float64) []float64 {
 	const delta = 1e-9
-	choices := Choose(p.model, x)
+	choices := local.Choose(p.model, x)
 	request := choices.Request(x, delta)
 	request.Tolerance, request.Precise, request.MaxIterations = 4*delta, true, 60
 	if result := p.local.Solve(ctx, request); result.Violation <= 1e-7 {

@@ -60,10 +60,7 @@ func (a *attempt) stepInside(margin float64) error {
 			return err
 		}
 	}
-	basis := lp.Basis{Columns: make([]lp.State, len(r.problem.Cost)), Rows: make([]lp.State, len(r.problem.Rows))}
-	for k := range basis.Columns {
-		basis.Columns[k] = lp.AtLower
-	}
+	basis := lp.SlackBasis(&r.problem)
 	step := make([]float64, len(basis.Columns))
 	if len(basis.Rows) > 0 {
 		limits := lp.Limits{Cutoff: math.Inf(1), Iterations: 1000 + 20*len(basis.Rows)}

@@ -85,7 +85,7 @@ func (m *milp) allCandidates(rounds int) (all []lp.Row) {
 	problem.Rows = slices.Clone(m.Rows)
 	var solver simplex.Solver
 	for range rounds {
-		basis := lptest.SlackBasis(&problem)
+		basis := lp.SlackBasis(&problem)
 		optimum := solver.Solve(context.Background(), &problem, &basis, lptest.NoLimits)
 		if optimum.Status != lp.Optimal {
 			break
@@ -125,7 +125,7 @@ func TestNoCutRemovesAFeasiblePoint(t *testing.T) {
 		m := randomMILP(rapid.Uint64().Draw(t, "seed"), rapid.IntRange(0, 4).Draw(t, "continuous"))
 		cuts := m.allCandidates(4)
 		var solver simplex.Solver
-		basis := lptest.SlackBasis(&m.Problem)
+		basis := lp.SlackBasis(&m.Problem)
 		m.eachAssignment(slices.Clone(m.Box), 0, func(box []interval.Interval) {
 			for _, cut := range cuts {
 				worst := lp.Problem{Cost: make([]float64, len(box)), Box: box, Rows: m.Rows}

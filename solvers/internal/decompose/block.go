@@ -173,7 +173,10 @@ func (b *block) solveLocally(ctx context.Context, in *cell, cost []float64, gap 
 	if start == nil || b.impliedBound(ctx, in, cost) >= worthwhile {
 		return
 	}
-	request := requestNear(b.model, b.trustBox(), start.x, b.options.FeasibilityTolerance)
+	request, ok := requestNear(b.model, b.trustBox(), start.x, b.options.FeasibilityTolerance)
+	if !ok {
+		return
+	}
 	request.Cost, request.DropObjective, request.MaxIterations = cost, true, 60
 	for _, wall := range in.allWalls() {
 		request.Rows = append(request.Rows, local.Row(wall))

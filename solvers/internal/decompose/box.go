@@ -57,7 +57,7 @@ func (d *Decomposition) optimizeBounds() {
 		}
 	}
 	problem := &lp.Problem{Cost: make([]float64, len(d.box)), Box: d.box, Rows: d.linear}
-	basis := slackBasis(problem)
+	basis := lp.SlackBasis(problem)
 	for _, j := range append(unbounded, other...) {
 		for _, sign := range []float64{1, -1} {
 			if d.masterWork > boxWork || d.ctx.Err() != nil {

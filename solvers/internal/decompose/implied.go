@@ -2,7 +2,6 @@ package decompose
 
 import (
 	"context"
-	"slices"
 
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
@@ -31,15 +30,11 @@ func (b *block) impliedBound(ctx context.Context, in *cell, cost []float64) floa
 	for _, wall := range in.allWalls() {
 		problem.Rows = append(problem.Rows, &wall)
 	}
-	basis := slackBasis(&problem)
+	basis := lp.SlackBasis(&problem)
 	solution := b.simplex.Solve(ctx, &problem, &basis, lp.Limits{Cutoff: infinity})
 	b.work += solution.Work
 	if solution.Status != lp.Optimal {
 		return -infinity
 	}
 	return new(lp.Prover).Bound(&problem, &solution)
-}
-
-func slackBasis(p *lp.Problem) lp.Basis {
-	return lp.Basis{Columns: slices.Repeat([]lp.State{lp.AtLower}, len(p.Box)), Rows: make([]lp.State, len(p.Rows))}
 }

@@ -1,7 +1,6 @@
 package decompose
 
 import (
-	"math"
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
@@ -60,11 +59,10 @@ func (d *Decomposition) solveFrom(y []float64, source string) {
 // localSolve rounds and fixes the discrete choices of a point of the model, and optimises the rest.
 // It reports whether it ends at a feasible point.
 func (d *Decomposition) localSolve(start []float64, source string) bool {
-	box := make([]interval.Interval, len(start))
-	for j, v := range d.model.Variables {
-		box[j] = interval.Interval{Lo: v.Lower, Hi: v.Upper}
+	request, ok := requestNear(d.model, nil, start, d.options.FeasibilityTolerance)
+	if !ok {
+		return false
 	}
-	request := requestNear(d.model, box, start, d.options.FeasibilityTolerance)
 	feasible := d.offer(request.Start, source)
 	result := d.primal.local.Solve(d.ctx, request)
 	d.primal.work += result.Work
@@ -94,30 +92,14 @@ func (d *Decomposition) adoptIncumbent() {
 	}
 }
 
-// requestNear is a local solve from a point, which keeps the point's discrete choices:
-// its integers, and which semicontinuous variables and members of ordered sets are zero.
-func requestNear(m *expr.Model, box []interval.Interval, x []float64, tolerance float64) local.Request {
-	n := len(m.Variables)
-	r := local.Request{Lower: make([]float64, n), Upper: make([]float64, n), Start: make([]float64, n), Tolerance: tolerance / 10}
-	fix := func(j int, value float64) { r.Lower[j], r.Upper[j], r.Start[j] = value, value, value }
-	for j, v := range m.Variables {
-		r.Lower[j], r.Upper[j] = max(box[j].Lo, v.Lower), min(box[j].Hi, v.Upper)
-		r.Start[j] = min(max(x[j], r.Lower[j]), r.Upper[j])
-		switch {
-		case v.Semi && (math.Abs(x[j]) < math.Abs(x[j]-r.Start[j]) || r.Lower[j] > r.Upper[j]):
-			fix(j, 0)
-		case v.Integer:
-			fix(j, min(max(math.Round(x[j]), math.Ceil(r.Lower[j])), math.Floor(r.Upper[j])))
-		}
-	}
-	for _, set := range m.Sets {
-		for _, j := range set.Variables {
-			if math.Abs(x[j]) <= tolerance && box[j].Contains(0) {
-				fix(j, 0)
-			}
-		}
-	}
-	return r
+// requestNear is a local solve from a point, within a box that may be nil, which keeps the point's
+// discrete choices. It fails if they contradict each other.
+func requestNear(m *expr.Model, box []interval.Interval, x []float64, tolerance float64) (local.Request, bool) {
+	choices := local.Choose(m, x)
+	choices.Confine(box)
+	r := choices.Request(choices.Nearest(x), 0)
+	r.Tolerance = tolerance / 10
+	return r, !choices.Contradictory()
 }
 
 // linearModel is the form without its nonlinear constraints.

@@ -102,10 +102,7 @@ func (s *Solver) recessionDirection() []float64 {
 	for _, row := range s.relaxation.LP.Rows[:len(s.plan.Rows)+len(s.extraRows)] {
 		cone.Rows = append(cone.Rows, &lp.Row{Index: row.Index, Coef: row.Coef, Lower: homogeneous(row.Lower), Upper: homogeneous(row.Upper)})
 	}
-	basis := lp.Basis{Columns: make([]lp.State, len(cone.Box)), Rows: make([]lp.State, len(cone.Rows))}
-	for j := range basis.Columns {
-		basis.Columns[j] = lp.AtLower
-	}
+	basis := lp.SlackBasis(&cone)
 	direction := new(simplex.Solver).Solve(s.ctx, &cone, &basis, lp.Limits{Cutoff: infinity}).X[:s.problem.Variables]
 	for j, d := range direction {
 		if direction[j] = cone.Box[j].Clamp(d); !(math.Abs(d) > 1e-12) {
@@ -124,8 +121,11 @@ type rayTest struct {
 }
 
 func (s *Solver) newRayTest() rayTest {
-	r := rayTest{s: s, problem: lift.BuildPlain(s.reduction.Model), starts: [2][]float64{s.reduced, slices.Clone(s.reduced)}}
-	if r.cost = r.problem.Cost; s.query.DropObjective {
+	if s.plain == nil {
+		s.plain = lift.BuildPlain(s.reduction.Model)
+	}
+	r := rayTest{s: s, problem: s.plain, starts: [2][]float64{s.reduced, slices.Clone(s.reduced)}}
+	if r.cost = slices.Clone(r.problem.Cost); s.query.DropObjective {
 		clear(r.cost)
 	}
 	for j, c := range s.query.Cost {

@@ -9,6 +9,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/eliminate"
 	"github.com/sunder-solver/sunder/solvers/internal/heuristics"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/presolve"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
@@ -36,6 +37,8 @@ type Solver struct {
 	plunge  []sibling
 	x       []float64 // the solution of the present node's LP
 	changes []tighten.Change
+	// plain is the problem as tests of rays need it, or nil before the first.
+	plain *lift.Problem
 
 	search
 }
@@ -80,7 +83,7 @@ func (p *Program) NewSolver() *Solver {
 
 // equip makes the tools for searching p.
 func (s *Solver) equip(p *Program) {
-	s.Program = p
+	s.Program, s.plain = p, nil
 	s.domain = p.network.NewDomain()
 	s.relaxation = relax.New(p.problem, p.plan, p.implications, s.domain)
 	s.postsolver, s.checker = p.reduction.NewPostsolver(), expr.NewChecker(p.original)

@@ -3,6 +3,7 @@ package lp
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
 )
@@ -99,4 +100,9 @@ type Tableau interface {
 	// Multipliers fills weights, one for each row, so that the weighted sum of the rows has
 	// coefficient 1 on the given basic column and 0 on the other basic columns.
 	Multipliers(column int, weights []float64) bool
+}
+
+// SlackBasis has every row basic, and every column at its lower bound.
+func SlackBasis(p *Problem) Basis {
+	return Basis{Columns: slices.Repeat([]State{AtLower}, len(p.Box)), Rows: make([]State, len(p.Rows))}
 }

@@ -31,7 +31,7 @@ func TestAgreesWithCLP(t *testing.T) {
 				t.Fatalf("seed %d, step %d: %v", seed, step, err)
 			}
 			seen[s.Status]++
-			basis := lptest.SlackBasis(p)
+			basis := lp.SlackBasis(p)
 			other := peer.Solve(background, p, &basis, lptest.NoLimits)
 			if other.Status == lp.Optimal && lptest.Certify(p, &other, lptest.NoLimits, 1e-7) == nil {
 				if got, want := lptest.Optimum(p, &s), lptest.Optimum(p, &other); !(math.Abs(got-want) < 1e-6) {
@@ -106,7 +106,7 @@ func TestMultipliers(t *testing.T) {
 func TestLimits(t *testing.T) {
 	p := &lptest.Search(new(simplex.Solver), 1, 100, 6)[5].Problem
 	solve := func(ctx context.Context, limits lp.Limits) lp.Solution {
-		basis := lptest.SlackBasis(p)
+		basis := lp.SlackBasis(p)
 		return new(simplex.Solver).Solve(ctx, p, &basis, limits)
 	}
 	if s := solve(background, lp.Limits{Iterations: 3, Cutoff: math.Inf(1)}); s.Status != lp.Stopped || s.Iterations != 3 {
@@ -137,12 +137,12 @@ func TestOddProblemsLeaveNoTrace(t *testing.T) {
 		{"NaN coefficient", lp.Problem{Cost: sound.Cost, Box: sound.Box, Rows: []*lp.Row{lptest.Dense(0, 1, nan)}}, lp.Failed},
 	} {
 		for range 2 {
-			basis := lptest.SlackBasis(&c.problem)
+			basis := lp.SlackBasis(&c.problem)
 			if s := solver.Solve(background, &c.problem, &basis, lptest.NoLimits); s.Status != c.want {
 				t.Errorf("%s: status %d, want %d", c.name, s.Status, c.want)
 			}
 		}
-		basis := lptest.SlackBasis(&sound)
+		basis := lp.SlackBasis(&sound)
 		if s := solver.Solve(background, &sound, &basis, lptest.NoLimits); s.Status != lp.Optimal || s.X[0] != 0.5 {
 			t.Errorf("after %s: status %d at %v, want the optimum 0.5", c.name, s.Status, s.X)
 		}
@@ -166,7 +166,7 @@ func TestBadlyScaledColumns(t *testing.T) {
 
 func TestTinyCostOnWideColumn(t *testing.T) {
 	p := &lp.Problem{Cost: []float64{1, -1e-13}, Box: []interval.Interval{{Hi: 1}, {Hi: 1e12}}}
-	basis := lptest.SlackBasis(p)
+	basis := lp.SlackBasis(p)
 	if s := new(simplex.Solver).Solve(background, p, &basis, lptest.NoLimits); s.Status != lp.Optimal || s.X[1] != 1e12 {
 		t.Errorf("status %d at %v, want the optimum at the far bound", s.Status, s.X)
 	}

@@ -76,7 +76,7 @@ func knownOptima(t *testing.T, newSolver func() lp.Solver, tolerance float64) {
 			[]*lp.Row{Dense(-inf, 0, 0.25, -8, -1, 9), Dense(-inf, 0, 0.5, -12, -0.5, 3), Dense(-inf, 1, 0, 0, 1)}},
 	} {
 		p := &lp.Problem{Cost: c.cost, Box: c.box, Rows: c.rows}
-		basis := SlackBasis(p)
+		basis := lp.SlackBasis(p)
 		s := newSolver().Solve(context.Background(), p, &basis, NoLimits)
 		if err := compare(p, &s, c.optimum, tolerance); err != nil {
 			t.Errorf("%s: %v", c.name, err)

@@ -37,13 +37,8 @@ func NewSeries(seed uint64, columns, rows int, bounded bool) *Series {
 	for range rows {
 		s.Problem.Rows = append(s.Problem.Rows, s.row())
 	}
-	s.Basis = SlackBasis(&s.Problem)
+	s.Basis = lp.SlackBasis(&s.Problem)
 	return s
-}
-
-// SlackBasis is the basis of all rows.
-func SlackBasis(p *lp.Problem) lp.Basis {
-	return lp.Basis{Columns: slices.Repeat([]lp.State{lp.AtLower}, len(p.Box)), Rows: make([]lp.State, len(p.Rows))}
 }
 
 // CopyBasis makes to a copy of from.

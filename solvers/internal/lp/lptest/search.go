@@ -71,7 +71,7 @@ func (s *search) formulate() {
 		}
 		p.Rows = append(p.Rows, row)
 	}
-	s.firstCut, s.Basis, s.Limits = len(p.Rows), SlackBasis(p), NoLimits
+	s.firstCut, s.Basis, s.Limits = len(p.Rows), lp.SlackBasis(p), NoLimits
 }
 
 // relaxProduct writes the four rows of McCormick (1976) for the product of variable j and the next.
