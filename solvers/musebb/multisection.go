@@ -15,13 +15,14 @@ type multisection struct {
 	doubling []int
 }
 
-// filteredMultisection is Subroutine 4.
+// filteredMultisection is Subroutine 4, among the scenarios whose own width would have them split before
+// the first stage. Else one that stays wide, for lack of a score, has the others split without end.
 func (p *paperSearch) filteredMultisection() multisection {
-	floor := 1e-5 * p.precision
+	floor, due := 1e-5*p.precision, p.rho*p.widest(p.first)
 	scores := make([]float64, len(p.families))
 	var candidates []int
 	for k, f := range p.families {
-		if len(f.members) == 2 && max(f.members[0].bound, f.members[1].bound) < infinity {
+		if len(f.members) == 2 && f.width > due && max(f.members[0].bound, f.members[1].bound) < infinity {
 			candidates = append(candidates, k)
 			scores[k] = strongBranchingScore(f.members[0].bound-f.before, f.members[1].bound-f.before, floor)
 		}
