@@ -162,6 +162,28 @@ var closedForms = map[string]func(m *expr.Model) float64{
 		m.Minimize(m.Add(m.Mul(x, shifted(m, m.Sub(m.Square(b), b), 1)), b))
 		return 1
 	},
+	"short range far from zero": func(m *expr.Model) float64 {
+		x, y := m.Continuous("", 2e13, 2e13+1), m.Continuous("", 0, 1)
+		m.Maximize(m.Add(shifted(m, x, -2e13), m.Square(y)))
+		return -2
+	},
+	"few integers far from zero": func(m *expr.Model) float64 {
+		n := m.Integer("", 4e13, 4e13+2)
+		m.Maximize(shifted(m, n, -4e13))
+		return -2
+	},
+	"small difference of large constants": func(m *expr.Model) float64 {
+		x := m.Continuous("", 0, 9)
+		m.Constrain("", -inf, shifted(m, shifted(m, x, 1e15), -1e15-4), 0)
+		m.Maximize(x)
+		return -4
+	},
+	"small difference of large coefficients": func(m *expr.Model) float64 {
+		b, x := m.Integer("", 0, 1), m.Continuous("", 0, 9)
+		m.Constrain("", -inf, m.Add(m.Sub(m.Scale(1e15, b), m.Scale(1e15+4, b)), x), 0)
+		m.Maximize(x)
+		return -4
+	},
 	"complement at a fractional bound": func(m *expr.Model) float64 {
 		n, y := m.Integer("", 0.5, 3), m.Continuous("", 0, 1)
 		m.Constrain("", -inf, y, inf)

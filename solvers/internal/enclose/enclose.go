@@ -115,9 +115,10 @@ func UnderJumps(g *expr.Graph) []bool {
 }
 
 // Net is a + b, or 0 if rounding is all that is left of a cancellation: propagation would read 1e-17·x = 0 as x = 0.
+// A difference that a constraint would notice stays, however large its terms.
 func Net(a, b float64) float64 {
-	const cancellation = 1e-14
-	if math.Abs(a+b) < cancellation*math.Abs(b) {
+	const cancellation, noticeable = 1e-14, 1e-6
+	if math.Abs(a+b) < min(cancellation*math.Abs(b), noticeable) {
 		return 0
 	}
 	return a + b

@@ -16,6 +16,8 @@ const (
 	farBound = 1e9
 	// roundoff is the relative difference up to which two computed numbers count as one.
 	roundoff = 1e-13
+	// A wider range is not fixed, however far from zero it lies.
+	maxSliver = 1e-8
 )
 
 // tightenBounds propagates the constraints, and reports whether a variable was fixed, or got
@@ -30,7 +32,7 @@ func (s *state) tightenBounds() bool {
 	for j := range s.model.Variables {
 		v := &s.model.Variables[j]
 		before, after := boundsOf(v), domain.Box[j]
-		if after.IsBounded() && after.Width() <= roundoff*after.Mag() {
+		if after.IsBounded() && after.Width() <= min(roundoff*after.Mag(), maxSliver) {
 			after = interval.Point(plainest(after))
 		}
 		v.Lower, v.Upper = after.Lo, after.Hi
