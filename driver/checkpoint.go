@@ -147,6 +147,10 @@ type resumed struct {
 }
 
 func (m resumed) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
+	ctx = checkpoint.With(ctx, model, m.session)
+	if _, proves := m.Solver.(checkpoint.Prover); proves {
+		return m.Solver.Solve(ctx, model, options)
+	}
 	sense, x, report := model.Sense(), m.earlier.X, options.Progress
 	merge := func(objective, bound float64) (float64, float64) {
 		objective = sense * min(sense*objective, sense*m.value)
@@ -170,7 +174,7 @@ func (m resumed) Solve(ctx context.Context, model *expr.Model, options solvers.O
 		p.Objective, p.Bound = merge(p.Objective, p.Bound)
 		report(p)
 	}
-	r, err := m.Solver.Solve(checkpoint.With(ctx, model, m.session), model, options)
+	r, err := m.Solver.Solve(ctx, model, options)
 	if r.X == nil || sense*r.Objective > sense*m.value {
 		r.X, r.Objective = x, m.value
 	}

@@ -28,6 +28,7 @@ type outcome struct {
 	Status, log      string
 	Objective, Bound float64
 	Nodes            int
+	Certified        bool
 }
 
 func solveTo(t *testing.T, model, file string, options ...string) (o outcome) {
@@ -107,7 +108,7 @@ func TestShortRunsAddUp(t *testing.T) {
 	}{
 		{sixPoints, "method=bnb", sixPointsOptimum},
 		{twoStage, "method=musebb", byBnB},
-		{twoStage, "method=musebb musebb.variant=paper mipgap=0.003", byBnB},
+		{twoStage, "method=musebb musebb.variant=paper nodelim=5000", byBnB},
 	} {
 		file := filepath.Join(t.TempDir(), "saved")
 		whole := solveTo(t, c.model, file+"-whole", c.options)
@@ -165,4 +166,23 @@ func TestBadCheckpointsAreRefusedAndLeftAlone(t *testing.T) {
 		}
 	}
 	expect(t, 1, `option checkpoint: cannot write`, "solve", tanks, "checkpoint="+filepath.Join(t.TempDir(), "no folder", "saved"))
+}
+
+func TestResumedPointsAreCertified(t *testing.T) {
+	for _, runs := range [][]string{
+		{"method=rrhs nodelim=1", "method=rrhs", "method=rrhs"},
+		{"method=bnb", "method=rrhs"},
+		{"method=bnb nodelim=1", "method=rrhs"},
+		{"certify=1 nodelim=1", "certify=1", "certify=1"},
+		{"method=bnb", "certify=1"},
+	} {
+		file := filepath.Join(t.TempDir(), "saved")
+		solveTo(t, tanks, file, runs[0])
+		for _, options := range runs[1:] {
+			o := solveTo(t, tanks, file, options)
+			if optimum := 53.5 + 640/(math.Pi*math.Pi); !o.Certified || o.Status != "optimal" || o.Objective < optimum-1e-12 || o.Bound > optimum {
+				t.Errorf("%q: %+v", runs, o)
+			}
+		}
+	}
 }

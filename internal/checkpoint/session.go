@@ -62,3 +62,16 @@ func (s *Session) Tree() *Tree {
 	}
 	return s.preface.before(s.source())
 }
+
+// Prover is a method whose incumbents need a proof. The stored point is only a candidate to it,
+// which neither ends its search nor replaces its result.
+type Prover interface{ ProvesPoints() }
+
+// WithoutPoint gives the point of model's Session, which may be nil, and a context in which the Session has only its bound.
+func WithoutPoint(ctx context.Context, model *expr.Model) (context.Context, []float64) {
+	s := From(ctx, model)
+	if s == nil {
+		return ctx, nil
+	}
+	return With(ctx, model, &Session{Bound: s.Bound}), s.X
+}

@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/checkpoint"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
@@ -45,11 +46,18 @@ var infinity = math.Inf(1)
 
 type method struct{}
 
+// ProvesPoints makes the method a checkpoint.Prover.
+func (method) ProvesPoints() {}
+
 func (method) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
+	ctx, stored := checkpoint.WithoutPoint(ctx, model)
 	monitor, ctx, cancel := tree.Start(ctx, model, options)
 	defer cancel()
 	s, err := newSearch(ctx, model, options, monitor)
 	if err == nil {
+		if stored != nil {
+			s.try(stored, true, "checkpoint")
+		}
 		err = s.branchAndBound()
 	}
 	if err != nil {

@@ -57,7 +57,7 @@ func newSearch(ctx context.Context, model *expr.Model, options solvers.Options, 
 func (s *search) goesOn() bool {
 	bound := min(s.list.bound(), s.abandoned)
 	s.stop = s.monitor.Advance(s.ctx, bound, s.nodes, int64(s.list.all.Len()))
-	if s.giveUp == 0 && s.unproved != nil && s.closes(s.unprovedValue, bound) {
+	if s.giveUp == 0 && s.unproved != nil && s.closes(s.unprovedValue, max(bound, s.monitor.Gap().Lo)) {
 		s.giveUp = s.iteration + max(patience, s.iteration/4)
 	}
 	if s.stop == "" && s.iteration == s.maxIterations && s.maxIterations > 0 {
