@@ -184,6 +184,30 @@ var closedForms = map[string]func(m *expr.Model) float64{
 		m.Maximize(x)
 		return -4
 	},
+	"edge of a domain after algebra": func(m *expr.Model) float64 {
+		x, y := m.Continuous("", 5, 6), m.Continuous("", 0, 1)
+		m.Minimize(m.Sub(m.Apply(expr.OpAcos, m.Pow(m.Div(x, m.Const(5)), m.Const(3))), y))
+		return -1
+	},
+	"whole exponent after algebra": func(m *expr.Model) float64 {
+		x, y := m.Continuous("", 5, 6), m.Continuous("", -2, 1)
+		m.Constrain("", -inf, x, 5)
+		m.Minimize(m.Pow(y, m.Pow(m.Div(x, m.Const(5)), m.Const(3))))
+		return -2
+	},
+	"logarithm that is zero but for rounding": func(m *expr.Model) float64 {
+		x, y := m.Continuous("", 5, 6), m.Continuous("", 0, 2)
+		m.Constrain("", -inf, x, 5)
+		m.Constrain("", 0, m.Mul(y, m.Apply(expr.OpLog, m.Pow(m.Div(x, m.Const(5)), m.Const(3)))), 0)
+		m.Maximize(y)
+		return -2
+	},
+	"sine that is zero but for rounding": func(m *expr.Model) float64 {
+		x, y := m.Continuous("", math.Pi, math.Pi), m.Continuous("", 0, 2)
+		m.Constrain("", 0, m.Mul(y, m.Apply(expr.OpSin, x)), 0)
+		m.Maximize(y)
+		return -2
+	},
 	"complement at a fractional bound": func(m *expr.Model) float64 {
 		n, y := m.Integer("", 0.5, 3), m.Continuous("", 0, 1)
 		m.Constrain("", -inf, y, inf)
@@ -209,4 +233,17 @@ func TestClosedForms(t *testing.T) {
 
 func near(value, optimum float64) bool {
 	return math.Abs(value-optimum) <= 2e-4*max(1, math.Abs(optimum))
+}
+
+// At x = 1/d both roundings give 1. Only a bound is asked for: few floating-point numbers attain it.
+func TestARoundedRootDoesNotDecideAJump(t *testing.T) {
+	for d := 3.0; d < 40; d++ {
+		m := &expr.Model{}
+		multiple := m.Scale(d, m.Continuous("", 0, 1))
+		m.Constrain("", 1, multiple, 1)
+		m.Minimize(m.Sub(m.Apply(expr.OpCeil, multiple), m.Apply(expr.OpFloor, multiple)))
+		if r := solve(t, m, withNodeLimit(50)); r.Bound > 0 {
+			t.Errorf("%v·x = 1: %s with the bound %v", d, r.Status, r.Bound)
+		}
+	}
 }

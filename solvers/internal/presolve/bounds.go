@@ -32,7 +32,8 @@ func (s *state) tightenBounds() bool {
 	for j := range s.model.Variables {
 		v := &s.model.Variables[j]
 		before, after := boundsOf(v), domain.Box[j]
-		if after.IsBounded() && after.Width() <= min(roundoff*after.Mag(), maxSliver) {
+		// Under a jump, no one number of a sliver can stand for the others.
+		if !uses[j].underJump && after.IsBounded() && after.Width() <= min(roundoff*after.Mag(), maxSliver) {
 			after = interval.Point(plainest(after))
 		}
 		v.Lower, v.Upper = after.Lo, after.Hi
@@ -45,7 +46,7 @@ func (s *state) tightenBounds() bool {
 }
 
 // plainest is the number that a sliver most likely stands for. Its middle may lie just beyond
-// a jump or the edge of a domain.
+// the edge of a domain.
 func plainest(sliver interval.Interval) float64 {
 	for digits := 12; digits <= 15 && !sliver.IsPoint(); digits++ {
 		if v, err := strconv.ParseFloat(strconv.FormatFloat(sliver.Mid(), 'g', digits, 64), 64); err == nil && sliver.Contains(v) {

@@ -31,7 +31,7 @@ func occurrences(m *expr.Model) []occurrence {
 			}
 		}
 	}
-	for id, use := range usageOf(&m.Graph, nonlinear) {
+	for id, use := range usageOf(m, nonlinear) {
 		if m.Op(expr.ID(id)) == expr.OpVar {
 			o := &found[m.VarIndex(expr.ID(id))]
 			o.nonlinear, o.underJump = use.users > 0 || use.underJump, use.underJump

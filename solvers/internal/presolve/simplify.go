@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/operator"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
 )
@@ -32,7 +33,8 @@ type simplifier struct {
 type usage struct {
 	users      int32
 	onlyInSums bool
-	underJump  bool
+	// jumps says that the node is discontinuous, and underJump that such a node depends on it.
+	jumps, underJump bool
 }
 
 // deferred reports whether a node is a sum that its only user will flatten.
@@ -42,7 +44,7 @@ func simplify(m *expr.Model) *expr.Model {
 	out := &expr.Model{Name: m.Name, Variables: m.Variables}
 	s := simplifier{src: &m.Graph, out: out, facts: enclose.New(out), forms: make([]form, m.Len()), verbatim: make([]expr.ID, m.Len())}
 	roots := lift.Bodies(m)
-	s.usage = usageOf(&m.Graph, roots)
+	s.usage = usageOf(m, roots)
 	for id, use := range s.usage {
 		if use.underJump {
 			s.verbatim[id] = s.copyVerbatim(expr.ID(id))
@@ -62,7 +64,8 @@ func simplify(m *expr.Model) *expr.Model {
 	return out
 }
 
-func usageOf(g *expr.Graph, roots []expr.ID) []usage {
+func usageOf(m *expr.Model, roots []expr.ID) []usage {
+	g, facts := &m.Graph, enclose.New(m)
 	uses := make([]usage, g.Len())
 	for id := range uses {
 		uses[id].onlyInSums = g.Op(expr.ID(id)) == expr.OpSum
@@ -71,10 +74,13 @@ func usageOf(g *expr.Graph, roots []expr.ID) []usage {
 		uses[root] = usage{users: 1}
 	}
 	for id := expr.ID(g.Len()) - 1; id >= 0; id-- {
-		op, use := g.Op(id), uses[id]
+		// A negative base has a power only for a whole exponent.
+		op := g.Op(id)
+		uses[id].jumps = enclose.Jumps(op) || op == expr.OpPowVar && facts.Range(g.Args(id)[0]).Lo < 0
+		use := uses[id]
 		for _, arg := range g.Args(id) {
 			switch a := &uses[arg]; {
-			case use.users > 0 && !enclose.Jumps(op):
+			case use.users > 0 && !use.jumps:
 				a.users++
 				a.onlyInSums = a.onlyInSums && op == expr.OpSum
 				a.underJump = a.underJump || use.underJump
@@ -100,7 +106,7 @@ func (s *simplifier) rewrite(id expr.ID) form {
 	switch {
 	case op == expr.OpSum:
 		return s.flatten(id)
-	case len(args) == 0 || enclose.Jumps(op):
+	case len(args) == 0 || s.usage[id].jumps:
 		return s.settle(s.copyVerbatim(id))
 	case len(args) == 1:
 		return s.unary(op, p, s.forms[args[0]])
@@ -132,7 +138,11 @@ func (s *simplifier) flatten(root expr.ID) form {
 }
 
 func (s *simplifier) unary(op expr.Op, p float64, a form) form {
-	if a.isConstant() {
+	rule := operator.UnaryRule(op)
+	if a = s.ontoDomain(rule, p, a); a.isConstant() {
+		if isRoot(rule, p, a.constant) {
+			return form{}
+		}
 		return s.settle(s.out.ApplyParam(op, p, s.node(a)))
 	}
 	switch op {

@@ -139,6 +139,9 @@ func (d *Domain) shavePoles(t *lift.Term) {
 
 func (d *Domain) preimage(t *lift.Term, wanted interval.Interval) (x, y interval.Interval) {
 	box, y := d.Box[t.Args[0]], d.Box[t.Args[1]]
+	if t.Op == expr.OpMul { // a factor that may be 0 but for rounding says nothing about the other
+		box, y = withNearZero(box), withNearZero(y)
+	}
 	if t.Unary == nil {
 		return t.Binary.Preimage(wanted, box, y)
 	}
@@ -153,6 +156,14 @@ func (d *Domain) preimage(t *lift.Term, wanted interval.Interval) (x, y interval
 		}
 	}
 	return x, y
+}
+
+func withNearZero(x interval.Interval) interval.Interval {
+	const noise = 1e-13
+	if math.Abs(x.Clamp(0)) < noise {
+		return x.Hull(interval.Point(0))
+	}
+	return x
 }
 
 // deduceOperand always cuts an operand down to the term's domain, however little that gains.
