@@ -84,6 +84,7 @@ func TestFilteredMultisection(t *testing.T) {
 		return family{members: []subproblem{side(down, 0, 1), side(up, 1, 2)}, hull: box{{Lo: 0, Hi: 1}, {Lo: 0, Hi: 2}}, width: 1}
 	}
 	p := &paperSearch{
+		search: &search{root: box{{Lo: 0, Hi: 2}}}, rho: 1,
 		first: box{{Lo: 0, Hi: 1}}, precision: 1, bounds: []float64{1, 5, 2, 1},
 		families: []family{bisected(1, 1), bisected(infinity, 5), bisected(2, 4), bisected(1, 4)},
 	}
@@ -95,6 +96,10 @@ func TestFilteredMultisection(t *testing.T) {
 		if p.eta, p.kmax = c.eta, c.kmax; !slices.Equal(p.filteredMultisection().doubling, c.want) {
 			t.Errorf("eta %g, kmax %d: got %v, want %v", c.eta, c.kmax, p.filteredMultisection().doubling, c.want)
 		}
+	}
+	p.eta, p.families[2].width = 1, 0.25
+	if got := p.filteredMultisection().doubling; !slices.Equal(got, []int{3}) {
+		t.Errorf("got %v, though scenario 2 is narrower than the first stage", got)
 	}
 	for index, want := range []float64{9, 11, 12, 14} {
 		n := p.orthantNode(&paperNode{}, multisection{[]int{2, 3}}, index)
