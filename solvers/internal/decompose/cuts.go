@@ -14,12 +14,18 @@ const CutsFormat = "block cuts 1"
 type Cuts struct {
 	model *expr.Model
 	form  *structure.Form
-	rows  []lp.Row
+	// fingerprint is that of the form as Separate gives it.
+	fingerprint checkpoint.Fingerprint
+	rows        []lp.Row
+}
+
+func newCuts(model *expr.Model, form *structure.Form) *Cuts {
+	return &Cuts{model: model, form: form, fingerprint: checkpoint.FingerprintOf(func(e *checkpoint.Encoder) { e.Model(form.Model) })}
 }
 
 // cuts are those of the root cells.
 func (d *Decomposition) cuts() *Cuts {
-	c := &Cuts{model: d.model, form: d.form}
+	c := newCuts(d.model, d.form)
 	for _, b := range d.blocks {
 		for _, cut := range b.root.cuts {
 			c.rows = append(c.rows, b.toForm(cut))
@@ -46,13 +52,9 @@ func (c *Cuts) Model() *expr.Model {
 	return m
 }
 
-func (c *Cuts) fingerprint() string {
-	return string(checkpoint.FingerprintOf(func(e *checkpoint.Encoder) { e.Model(c.form.Model) }))
-}
-
 // Encode writes the cuts, and what ties them to their form.
 func (c *Cuts) Encode(e *checkpoint.Encoder) {
-	e.Text(c.fingerprint())
+	e.Text(string(c.fingerprint))
 	checkpoint.WriteList(e, c.rows, func(row lp.Row) {
 		checkpoint.WriteList(e, row.Index, func(j int32) { e.Int(int(j)) })
 		e.Floats(row.Coef)
@@ -62,8 +64,8 @@ func (c *Cuts) Encode(e *checkpoint.Encoder) {
 
 // DecodeCuts fails the Decoder unless the cuts are of the form that the model has now.
 func DecodeCuts(d *checkpoint.Decoder, model *expr.Model) *Cuts {
-	c := &Cuts{model: model, form: structure.Separate(model, DefaultSettings().Grain)}
-	d.Require(d.Text() == c.fingerprint())
+	c := newCuts(model, structure.Separate(model, DefaultSettings().Grain))
+	d.Require(d.Text() == string(c.fingerprint))
 	c.rows = checkpoint.ReadList(d, func() lp.Row {
 		index := checkpoint.ReadList(d, func() int32 { return int32(d.Index(len(c.form.Cost))) })
 		row := lp.Row{Index: index, Coef: d.Floats(), Lower: d.Float(), Upper: d.Float()}
