@@ -41,7 +41,6 @@ func (a automatic) Solve(ctx context.Context, model *expr.Model, options solvers
 	monitor, ctx, cancel := tree.Start(ctx, model, options)
 	defer cancel()
 	s := &aidedSearch{automatic: a, model: model, options: options, monitor: monitor}
-	defer s.stopAides()
 	s.resumeCuts()
 	result, err := s.runTree(ctx)
 	if err == nil && s.restartIsDue && result.Stop == solvers.Exhausted {

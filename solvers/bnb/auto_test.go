@@ -127,6 +127,8 @@ func TestSurrogatesCloseAStalledTree(t *testing.T) {
 		t.Errorf("%v\n%s", r.Stats, log)
 	}
 	requireAhead(t, m, r)
+	r, _ = logged(t.Context(), t, eager, m, func(o *solvers.Options) { o.Threads, o.NodeLimit = 2, 20_000 })
+	requireSolved(t, r, 1)
 }
 
 func TestATreeThatGetsOnIsLeftAlone(t *testing.T) {
