@@ -1,6 +1,7 @@
 package checkpoint
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -23,6 +24,13 @@ func Encode(w io.Writer, write func(*Encoder)) error {
 	write(e)
 	e.flush()
 	return e.err
+}
+
+// Bytes is what write writes.
+func Bytes(write func(*Encoder)) []byte {
+	var buffer bytes.Buffer
+	_ = Encode(&buffer, write) // a buffer takes everything
+	return buffer.Bytes()
 }
 
 func (e *Encoder) flush() {
@@ -93,6 +101,9 @@ type Decoder struct {
 	failed  bool
 	nesting int
 }
+
+// NewDecoder reads data.
+func NewDecoder(data []byte) *Decoder { return &Decoder{rest: data} }
 
 // Require fails the Decoder unless a condition holds.
 func (d *Decoder) Require(condition bool) {

@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/aggregate"
 	"github.com/sunder-solver/sunder/solvers/internal/decompose"
@@ -27,6 +28,7 @@ func init() {
 		Name: "bnb", Summary: "spatial branch-and-bound, for any model", Params: append(engine.Params(), blockCuts, dior2, surrogates), Solver: method{},
 		Volunteer: volunteer,
 	})
+	subtree.Openers["bnb"] = engine.OpenSearcher
 }
 
 type method struct{}

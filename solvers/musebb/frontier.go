@@ -75,7 +75,11 @@ func (f *frontier[N]) release(keep bool) {
 func (f *frontier[N]) unsettled() []N {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
-	nodes := slices.Clone(f.taken)
+	return append(slices.Clone(f.taken), f.waiting()...)
+}
+
+// waiting lists the open nodes.
+func (f *frontier[N]) waiting() (nodes []N) {
 	for _, s := range slices.AppendSeq(slices.Clone(f.stack), f.queue.All()) {
 		nodes = append(nodes, s.node)
 	}

@@ -17,6 +17,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/structure"
+	"github.com/sunder-solver/sunder/internal/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
@@ -52,6 +53,7 @@ func init() {
 		Name: "musebb", Summary: "decomposition by scenario, for two-stage models", Solver: method{}, Volunteer: volunteer,
 		Params: []solvers.Param{variantParam, rhoParam, kmaxParam, etaParam, multipliersParam},
 	})
+	subtree.Openers["musebb"] = openSearcher
 }
 
 // method may already know the scenarios of the model that it will get.
@@ -64,13 +66,16 @@ type method struct {
 func (m method) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
 	monitor, ctx, cancel := tree.Start(ctx, model, options)
 	defer cancel()
+	found := plainScenarios
 	if m.stages == nil {
+		found = anyScenarios
 		var err error
 		if m.stages, err = structure.Scenarios(model); err != nil {
 			return solvers.Result{}, fmt.Errorf("%w: %w", solvers.ErrNotApplicable, err)
 		}
 	}
 	s := newSearch(ctx, model, m.stages, options, monitor)
+	s.found = found
 	if !m.afterTrial {
 		engine.OfferStart(ctx, model, options, monitor)
 	} else if result, final, err := s.trial(); final {

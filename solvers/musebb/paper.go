@@ -51,22 +51,22 @@ func newPaperSearch(s *search) *paperSearch {
 	return p
 }
 
-// run is Algorithm 1.
-func (p *paperSearch) run() {
-	explore(p.search, p.variant(), &p.open, p.rootNode(), func(n *paperNode) {
-		switch {
-		case n.bound >= p.monitor.Cutoff():
-		case n.multisected == none:
-			if p.processNode(n) {
-				p.branchNode(p.orthantNode(n, multisection{}, 0))
-			}
-		case p.processSiblings(n):
-			selected := p.filteredMultisection()
-			for i := range 1 << len(selected.doubling) {
-				p.branchNode(p.orthantNode(n, selected, i))
-			}
+func (p *paperSearch) run() { p.variant().explore(p.rootNode()) }
+
+// process is the body of the loop of Algorithm 1.
+func (p *paperSearch) process(n *paperNode) {
+	switch {
+	case n.bound >= p.monitor.Cutoff():
+	case n.multisected == none:
+		if p.processNode(n) {
+			p.branchNode(p.orthantNode(n, multisection{}, 0))
 		}
-	})
+	case p.processSiblings(n):
+		selected := p.filteredMultisection()
+		for i := range 1 << len(selected.doubling) {
+			p.branchNode(p.orthantNode(n, selected, i))
+		}
+	}
 }
 
 func (p *paperSearch) rootNode() *paperNode {

@@ -57,11 +57,13 @@ func newProjectedSearch(s *search) *projectedSearch {
 }
 
 func (p *projectedSearch) run() {
-	explore(p.search, p.variant(), &p.open, &projectedNode{p.root, -infinity, freeze(p.states)}, func(n *projectedNode) {
-		if n.bound < p.monitor.Cutoff() && p.processNode(n) {
-			p.branchNode()
-		}
-	})
+	p.variant().explore(&projectedNode{p.root, -infinity, freeze(p.states)})
+}
+
+func (p *projectedSearch) process(n *projectedNode) {
+	if n.bound < p.monitor.Cutoff() && p.processNode(n) {
+		p.branchNode()
+	}
 }
 
 func (p *projectedSearch) push(n *projectedNode) { p.open.push(n, n.bound, n.inherited.bytes()) }

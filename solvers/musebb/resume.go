@@ -6,20 +6,32 @@ import (
 	"github.com/sunder-solver/sunder/internal/checkpoint"
 )
 
-// variant is what a checkpoint needs of a variant with nodes of type N. The formats change with
-// the layouts of what writer writes.
+// The formats change with the layouts of what the writers write.
+const projectedFormat, paperFormat = "musebb projected 1", "musebb paper 1"
+
+// variant is what a checkpoint or a cluster needs of a variant with nodes of type N.
 type variant[N any] struct {
+	*search
+	open   *frontier[*N]
 	format string
 	// writer and reader give a function for one node after another.
 	writer func(*checkpoint.Encoder) func(*N)
 	reader func(*checkpoint.Decoder) func() *N
 	// push opens a node, which must not change from then on.
-	push func(*N)
+	push    func(*N)
+	process func(*N)
+	boundOf func(*N) float64
+}
+
+func (v variant[N]) read(d *checkpoint.Decoder) []*N { return checkpoint.ReadList(d, v.reader(d)) }
+
+func (v variant[N]) write(e *checkpoint.Encoder, nodes []*N) {
+	checkpoint.WriteList(e, nodes, v.writer(e))
 }
 
 // explore opens the root, or the checkpoint's nodes, and processes nodes until the search ends.
-func explore[N any](s *search, v variant[N], open *frontier[*N], root *N, process func(*N)) {
-	nodes := []*N{root}
+func (v variant[N]) explore(root *N) {
+	s, open, nodes := v.search, v.open, []*N{root}
 	var program checkpoint.Fingerprint
 	session := s.monitor.Checkpoint()
 	if session != nil {
@@ -27,7 +39,7 @@ func explore[N any](s *search, v variant[N], open *frontier[*N], root *N, proces
 	}
 	if stored := s.monitor.StoredTree(v.format); stored != nil {
 		d := stored.Decoder()
-		if read := checkpoint.ReadList(d, v.reader(d)); s.monitor.Adopts(s.ctx, stored, program, d) {
+		if read := v.read(d); s.monitor.Adopts(s.ctx, stored, program, d) {
 			nodes = read
 		}
 	}
@@ -39,13 +51,17 @@ func explore[N any](s *search, v variant[N], open *frontier[*N], root *N, proces
 			unsettled := open.unsettled()
 			return &checkpoint.Tree{
 				Format: v.format, Program: program, Slack: slack, Floor: s.monitor.Cutoff(), Open: len(unsettled),
-				Body: func(e *checkpoint.Encoder) { checkpoint.WriteList(e, unsettled, v.writer(e)) },
+				Body: func(e *checkpoint.Encoder) { v.write(e, unsettled) },
 			}
 		})
 	}
 	for s.advance(open.bound(), open.len()) {
+		if v.handOverIsDue() {
+			v.handOver()
+			return
+		}
 		abandons := s.abandons
-		process(open.pop())
+		v.process(open.pop())
 		open.release(session != nil && (s.abandons > abandons || s.lost != nil))
 	}
 }
@@ -73,7 +89,9 @@ func (s *search) readFirstStage(d *checkpoint.Decoder) box {
 }
 
 func (p *projectedSearch) variant() variant[projectedNode] {
-	return variant[projectedNode]{"musebb projected 1", p.writer, p.reader, p.push}
+	return variant[projectedNode]{
+		p.search, &p.open, projectedFormat, p.writer, p.reader, p.push, p.process, func(n *projectedNode) float64 { return n.bound },
+	}
 }
 
 func (*projectedSearch) writer(e *checkpoint.Encoder) func(*projectedNode) {
@@ -129,7 +147,9 @@ func (p *projectedSearch) reader(d *checkpoint.Decoder) func() *projectedNode {
 }
 
 func (p *paperSearch) variant() variant[paperNode] {
-	return variant[paperNode]{"musebb paper 1", p.writer, p.reader, p.push}
+	return variant[paperNode]{
+		p.search, &p.open, paperFormat, p.writer, p.reader, p.push, p.process, func(n *paperNode) float64 { return n.bound },
+	}
 }
 
 func (*paperSearch) writer(e *checkpoint.Encoder) func(*paperNode) {

@@ -22,6 +22,7 @@ type search struct {
 	ctx     context.Context
 	model   *expr.Model
 	stages  *structure.TwoStage
+	found   byte // how the stages were
 	options solvers.Options
 	monitor *tree.Monitor
 
@@ -37,8 +38,9 @@ type search struct {
 	slack      float64
 	nodes      int64
 	trialNodes int64 // of bnb
+	elsewhere  int64 // the relaxations that a cluster has solved
 	stop       solvers.Stop
-	lost       error // the debug solution
+	lost       error // the debug solution, or the cluster
 }
 
 func newSearch(ctx context.Context, model *expr.Model, stages *structure.TwoStage, options solvers.Options, monitor *tree.Monitor) *search {
@@ -81,16 +83,20 @@ func (s *search) givesUp() bool { return s.stop == "" && !s.monitor.Closed() }
 
 func (s *search) result() solvers.Result {
 	result := s.monitor.Result(s.stop)
-	var relaxations int64
-	for k := range s.scenarios {
-		relaxations += s.scenarios[k].relaxations
-	}
 	result.Stats["scenarios"], result.Stats["first_stage"] = len(s.stages.Scenarios), len(s.stages.Variables)
-	result.Stats["programs"], result.Stats["relaxations"] = s.programs, relaxations
+	result.Stats["programs"], result.Stats["relaxations"] = s.programs, s.relaxations()
 	if s.trialNodes > 0 {
 		result.Stats["trial_nodes"] = s.trialNodes
 	}
 	return result
+}
+
+func (s *search) relaxations() int64 {
+	count := s.elsewhere
+	for k := range s.scenarios {
+		count += s.scenarios[k].relaxations
+	}
+	return count
 }
 
 // gap is the gain that would close a node with this bound, or a guess at a gain that matters.

@@ -47,23 +47,28 @@ func (s *Solver) aideIsDue() bool {
 
 // callAide gives the node to go on with. The other threads do not wait.
 func (s *Solver) callAide(next *node) *node {
-	before, now := s.paused, pause{s.teamWork(), s.seen.bound}
-	if s.paused = now; before.work == 0 {
+	standing, known := s.takeStanding()
+	if !known {
 		return next
 	}
 	if s.inTeam {
-		if s.endPlunge(); next != nil {
-			s.push(next)
-		}
+		s.park(next)
 		next = nil
 		s.advance(nil)
 	}
-	gain := tree.Gain(interval.Interval{Lo: before.bound, Hi: s.proved}, interval.Interval{Lo: now.bound, Hi: s.proved})
-	if !s.query.Aide(s.ctx, Standing{s.reduction.Model, s.plan.Convex, now.work, s.rootWork, now.bound, gain}) {
+	if !s.query.Aide(s.ctx, standing) {
 		s.halt = solvers.Exhausted
 	}
 	s.catchUp()
 	return next
+}
+
+// takeStanding notes the state of the search, and compares it with the last, if there is one.
+func (s *Solver) takeStanding() (_ Standing, known bool) {
+	before, now := s.paused, pause{s.teamWork(), s.seen.bound}
+	s.paused = now
+	gain := tree.Gain(interval.Interval{Lo: before.bound, Hi: s.proved}, interval.Interval{Lo: now.bound, Hi: s.proved})
+	return Standing{s.reduction.Model, s.plan.Convex, now.work, s.rootWork, now.bound, gain}, before.work > 0
 }
 
 // catchUp takes over the Monitor's point and bound.

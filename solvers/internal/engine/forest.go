@@ -7,6 +7,7 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/solvers/internal/relax"
 	"github.com/sunder-solver/sunder/solvers/internal/tighten"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
@@ -32,6 +33,11 @@ type leaf struct {
 }
 
 func (n *node) leaf() leaf { return leaf{n.parent, n.branch, n.bound, n.depth} }
+
+// node opens a leaf under a root that has the given bound and LP.
+func (l leaf) node(rootBound float64, root *relax.Snapshot) *node {
+	return &node{parent: l.parent, branch: l.branch, bound: max(l.bound, rootBound), depth: l.depth, snapshot: root}
+}
 
 // restriction is the model of a restart: the presolved one within box, without the constraints
 // that are freed, and with shift added to its objective.
@@ -86,6 +92,10 @@ func (f *forest) encode(e *checkpoint.Encoder) {
 	e.Box(f.rootBox)
 	f.integer.Encode(e)
 	f.spatial.Encode(e)
+	encodeLeaves(e, f.leaves)
+}
+
+func encodeLeaves(e *checkpoint.Encoder, leaves []leaf) {
 	change := func(c tighten.Change) { e.Int(int(c.Column)); e.Interval(c.Box) }
 	var paths checkpoint.Shared[path]
 	var writePath func(*path)
@@ -93,7 +103,7 @@ func (f *forest) encode(e *checkpoint.Encoder) {
 		paths.Write(e, p.parent, writePath)
 		checkpoint.WriteList(e, p.changes, change)
 	}
-	checkpoint.WriteList(e, f.leaves, func(l leaf) {
+	checkpoint.WriteList(e, leaves, func(l leaf) {
 		paths.Write(e, l.parent, writePath)
 		change(l.branch)
 		e.Float(l.bound)
@@ -109,10 +119,16 @@ func decodeForest(d *checkpoint.Decoder) *forest {
 	}
 	columns := len(f.rootBox)
 	f.integer, f.spatial = tree.DecodePseudocosts(d, columns), tree.DecodePseudocosts(d, columns)
+	f.leaves = decodeLeaves(d, columns)
+	return f
+}
+
+func decodeLeaves(d *checkpoint.Decoder, columns int) []leaf {
 	change := func() tighten.Change { return tighten.Change{Column: int32(d.Index(columns)), Box: d.Interval()} }
 	var paths checkpoint.Shared[path]
 	var readPath func() *path
 	readPath = func() *path { return &path{paths.Read(d, readPath), checkpoint.ReadList(d, change)} }
-	f.leaves = checkpoint.ReadList(d, func() leaf { return leaf{paths.Read(d, readPath), change(), d.Float(), int32(max(index(), 1))} })
-	return f
+	return checkpoint.ReadList(d, func() leaf {
+		return leaf{paths.Read(d, readPath), change(), d.Float(), int32(max(d.Index(math.MaxInt32), 1))}
+	})
 }

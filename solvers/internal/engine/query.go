@@ -3,6 +3,7 @@ package engine
 import (
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/internal/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
@@ -45,6 +46,9 @@ type Query struct {
 	// session, if set, can save the open nodes, and resumed takes the place of the root's children.
 	session *checkpoint.Session
 	resumed *forest
+	// cluster, if set, takes over after the ramp-up. On its workers, pause can stop the search between two nodes.
+	cluster subtree.Coordinator
+	pause   func(open int64) bool
 }
 
 // NewQuery asks for the model's own optimum, within the gap tolerances of options.

@@ -48,7 +48,7 @@ func (s *Solver) restartOn(m *expr.Model, shift float64, debugSolution []float64
 		s.lost = err
 		return nil
 	}
-	if s.query.session != nil {
+	if s.query.session != nil || s.query.cluster != nil {
 		program.descendFrom(s.Program, step)
 	}
 	s.equip(program)

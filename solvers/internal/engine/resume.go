@@ -4,7 +4,9 @@ import (
 	"context"
 	"slices"
 
+	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/solvers/internal/relax"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
@@ -19,18 +21,23 @@ func (p *Program) storedForest(ctx context.Context, monitor *tree.Monitor) (*Pro
 		return p, nil
 	}
 	d := stored.Decoder()
-	f, restarted := decodeForest(d), p
-	for k := 0; k < len(f.restarts) && restarted != nil && !d.Failed(); k++ {
-		restarted = restarted.redo(ctx, f.restarts[k])
-	}
-	var fingerprint checkpoint.Fingerprint
-	if restarted != nil && len(restarted.box) == len(f.rootBox) {
-		fingerprint = restarted.Fingerprint()
-	}
+	restarted, f, fingerprint := p.readForest(ctx, d)
 	if !monitor.Adopts(ctx, stored, fingerprint, d) {
 		return p, nil
 	}
 	return restarted, f
+}
+
+// readForest reads a forest, and repeats its restarts. The fingerprint is empty if they do not fit p.
+func (p *Program) readForest(ctx context.Context, d *checkpoint.Decoder) (*Program, *forest, checkpoint.Fingerprint) {
+	f := decodeForest(d)
+	for k := 0; k < len(f.restarts) && p != nil && !p.Infeasible() && !d.Failed(); k++ {
+		p = p.redo(ctx, f.restarts[k])
+	}
+	if p == nil || p.Infeasible() || len(p.box) != len(f.rootBox) {
+		return p, f, ""
+	}
+	return p, f, p.Fingerprint()
 }
 
 // plant begins the search: at the root, or at the query's stored nodes.
@@ -59,7 +66,17 @@ func (s *Solver) graft(f *forest) {
 		s.rootBox = f.rootBox
 		return
 	}
-	for j, box := range f.rootBox {
+	if root := s.solveRootAgain(f.rootBox); root != nil {
+		for _, l := range f.leaves {
+			s.push(l.node(s.rootBound, root))
+		}
+	}
+}
+
+// solveRootAgain solves the root within a box, and gives its LP in the place of its children.
+// That is nil if the root is closed, or cannot be split.
+func (s *Solver) solveRootAgain(rootBox []interval.Interval) *relax.Snapshot {
+	for j, box := range rootBox {
 		s.domain.Restrict(int32(j), box) // if that fails, the root is merely wider
 	}
 	s.domain.Reset(slices.Clone(s.domain.Box))
@@ -67,11 +84,9 @@ func (s *Solver) graft(f *forest) {
 	if s.endPlunge(); child == nil && s.open.queue.Len() > 0 {
 		child = s.open.queue.First()
 	}
-	if child == nil { // the root is closed, or cannot be split
-		return
+	if child == nil {
+		return nil
 	}
 	s.open.queue.Clear()
-	for _, l := range f.leaves {
-		s.push(&node{parent: l.parent, branch: l.branch, bound: max(l.bound, s.rootBound), depth: l.depth, snapshot: child.snapshot})
-	}
+	return child.snapshot
 }

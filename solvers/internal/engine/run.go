@@ -91,7 +91,7 @@ func runOnce(ctx context.Context, model *expr.Model, config Config, options solv
 	if start, ok := StartPoint(model); ok {
 		query.Starts = append(query.Starts, start)
 	}
-	query.session = monitor.Checkpoint()
+	query.session, query.cluster = monitor.Checkpoint(), monitor.Cluster()
 	program, query.resumed = program.storedForest(ctx, monitor)
 	outcome, err := program.NewSolver().Solve(ctx, query)
 	return program, outcome, err

@@ -69,7 +69,7 @@ type search struct {
 	iterationsBefore              int64
 	rootEmpty, unbounded          bool
 	stop, halt                    solvers.Stop
-	lost                          error // the debug solution
+	lost                          error // the debug solution, or the cluster
 }
 
 // NewSolver returns a Solver for p.
@@ -110,8 +110,8 @@ func (s *Solver) Solve(ctx context.Context, q Query) (Outcome, error) {
 	return s.outcome(), s.lost
 }
 
-// explore solves nodes, next first if it is not nil, until the search ends.
-func (s *Solver) explore(next *node) {
+// explore solves nodes, next first if it is not nil, until the search ends. It gives the node then in hand.
+func (s *Solver) explore(next *node) *node {
 	defer s.open.finish()
 	for s.advance(next) {
 		switch {
@@ -123,9 +123,12 @@ func (s *Solver) explore(next *node) {
 			next = s.restart()
 		case s.aideIsDue():
 			next = s.callAide(next)
+		case s.handOverIsDue():
+			s.handOver(next)
+			return nil
 		case s.teamIsDue():
 			s.exploreInTeam(next)
-			return
+			return nil
 		case next != nil:
 			next = s.solveNode(next)
 		default:
@@ -134,6 +137,7 @@ func (s *Solver) explore(next *node) {
 			}
 		}
 	}
+	return next
 }
 
 func (s *Solver) begin(ctx context.Context, q Query) {
@@ -173,6 +177,10 @@ func (s *Solver) advance(next *node) bool {
 	if s.survey(own); s.seen.starving {
 		s.endPlunge()
 	}
+	return s.goesOn()
+}
+
+func (s *Solver) goesOn() bool {
 	return s.seen.open > 0 && !s.seen.done && s.stop == "" && !s.unbounded && s.lost == nil && s.bound < s.proved
 }
 
@@ -195,6 +203,8 @@ func (s *Solver) queryLimit() solvers.Stop {
 	switch q := &s.query; {
 	case s.halt != "":
 		return s.halt
+	case q.pause != nil && q.pause(s.seen.open):
+		return solvers.Interrupted
 	case q.NodeLimit > 0 && s.seen.nodes >= q.NodeLimit:
 		return solvers.NodeLimit
 	case q.WorkLimit > 0 && s.work() >= q.WorkLimit, s.bound >= q.BoundTarget, s.value <= q.ObjectiveTarget:

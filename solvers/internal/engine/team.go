@@ -12,7 +12,7 @@ import (
 const minTeamWork = 20_000
 
 func (s *Solver) teamIsDue() bool {
-	return s.query.Threads > 1 && !s.inTeam && s.query.Visitor == nil && s.nodes > 1 && s.work() > minTeamWork
+	return s.query.Threads > 1 && !s.inTeam && s.query.Visitor == nil && s.query.cluster == nil && s.nodes > 1 && s.work() > minTeamWork
 }
 
 // exploreInTeam goes on with all threads. Each worker has its own LP, pseudo-costs and heuristics.

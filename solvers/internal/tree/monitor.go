@@ -12,6 +12,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/internal/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 )
 
@@ -31,6 +32,7 @@ type record struct {
 	started time.Time
 	targets targets
 	session *checkpoint.Session
+	cluster subtree.Coordinator
 	cancel  context.CancelFunc
 
 	mutex               sync.Mutex
@@ -56,6 +58,7 @@ func Start(ctx context.Context, model *expr.Model, options solvers.Options) (_ *
 		ctx, cancel = context.WithCancel(ctx)
 	}
 	m.targets, m.cancel = newTargets(options, m.sense), cancel
+	m.cluster = subtree.From(ctx, model)
 	m.resume(checkpoint.From(ctx, model))
 	return m, ctx, cancel
 }
@@ -77,6 +80,14 @@ func (m *Monitor) Offer(x []float64, source string) bool {
 		m.cancel() // the next call of Advance may be far off
 	}
 	return true
+}
+
+// Cluster is nil unless the user wants the tree searched by workers. They serve only the main search.
+func (m *Monitor) Cluster() subtree.Coordinator {
+	if m.aside {
+		return nil
+	}
+	return m.cluster
 }
 
 // Collects reports whether the user also wants the points that are no better than the incumbent.
