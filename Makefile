@@ -7,7 +7,7 @@ export NO_INSTALL
 .PHONY: build run test install dist docs clean deps test-deps
 
 build: deps
-	$(GO) build -o bin/sunder ./cmd/sunder
+	$(GO) build -o bin/ ./cmd/sunder ./cmd/sunder-server
 
 run: build
 	bin/sunder solve examples/tanks.nl
@@ -17,7 +17,7 @@ test: test-deps
 	$(GO) test ./...
 
 install: build
-	scripts/install bin/sunder "$(DESTDIR)$(PREFIX)/bin"
+	scripts/install "$(DESTDIR)$(PREFIX)/bin" bin/sunder bin/sunder-server
 
 dist: deps
 	scripts/dist

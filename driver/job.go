@@ -77,6 +77,9 @@ func (r *run) execute(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	if err := r.settings.checkCluster(method); err != nil {
+		return err
+	}
 	r.answer.method, r.answer.objno = method.Name, r.settings.objno
 	outputs, err := r.outputs()
 	if err != nil {
@@ -206,7 +209,7 @@ func (r *run) solve(ctx context.Context, method solvers.Method) {
 		options.Found = a.pool.add
 	}
 	r.will.begin(*a)
-	a.Result, a.failure = r.solveAndRecord(ctx, method, options)
+	a.Result, a.failure = r.solveOnCluster(ctx, method, options)
 	if cause := context.Cause(ctx); errors.Is(cause, errHung) && a.Status == solvers.Limit {
 		a.failure = cause
 	}

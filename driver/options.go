@@ -11,6 +11,8 @@ import (
 
 	"github.com/xrash/smetrics"
 
+	"github.com/sunder-solver/sunder/internal/cluster"
+	"github.com/sunder-solver/sunder/internal/cluster/access"
 	"github.com/sunder-solver/sunder/solvers"
 )
 
@@ -20,6 +22,8 @@ type Option struct {
 	Aliases []string
 	// file says that the value is a path, which Param does not check.
 	file bool
+	// text, if set, says what the value is instead of a number. It is not checked either, and may hold a secret.
+	text string
 	set  func(s *settings, v value)
 }
 
@@ -33,6 +37,7 @@ type settings struct {
 	hangLimit                       time.Duration
 	poolSize                        int
 	poolStub                        string
+	cluster                         cluster.Config
 	// given holds the options that the user set, in order.
 	given []assignment
 }
@@ -51,7 +56,7 @@ func defaultSettings() settings {
 
 // Options lists the general options, and then those of each registered method.
 func Options() []Option {
-	options := generalOptions()
+	options := append(generalOptions(), clusterOptions()...)
 	for _, m := range solvers.Methods() {
 		for _, p := range m.Params {
 			options = append(options, Option{Param: p, set: func(s *settings, v value) {
@@ -212,6 +217,8 @@ func (o Option) Values() string {
 	switch {
 	case o.file:
 		return "file name"
+	case o.text != "":
+		return o.text
 	case len(o.Choices) > 0:
 		return strings.Join(o.Choices, ", ")
 	case o.Whole && o.Max == o.Min+1:
@@ -243,7 +250,7 @@ func findOption(name string) (Option, error) {
 			}
 		}
 	}
-	return Option{}, fmt.Errorf("unknown option %q; the nearest is %q, and the switch -= lists them all", name, nearest)
+	return Option{}, fmt.Errorf("unknown option %q; the nearest is %q, and the switch -= lists them all", access.Redact(name), nearest)
 }
 
 // value is the text of an option's value, once it has been checked.

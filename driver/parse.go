@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/sunder-solver/sunder/internal/cluster/access"
 	"github.com/sunder-solver/sunder/internal/textio"
 )
 
@@ -59,7 +60,7 @@ func (s *settings) assign(option Option, text string) error {
 		}
 		return nil
 	}
-	if !option.file {
+	if !option.file && option.text == "" {
 		if number, ok := textio.ParseFloat(text); ok && len(option.Choices) == 0 && strings.ContainsAny(text, "dD") {
 			text = strconv.FormatFloat(number, 'g', -1, 64) // it had a Fortran exponent
 		}
@@ -68,6 +69,9 @@ func (s *settings) assign(option Option, text string) error {
 		}
 	}
 	option.set(s, value(text))
+	if option.text != "" {
+		text = access.Redact(text)
+	}
 	if earlier >= 0 {
 		s.given = slices.Delete(s.given, earlier, earlier+1)
 	}

@@ -33,6 +33,7 @@ func newApp() *cli.App {
 			convertCommand(),
 			minlplibCommand(),
 			benchCommand(),
+			workerCommand(),
 		},
 		ExitErrHandler:            func(*cli.Context, error) {}, // main prints and exits
 		DisableSliceFlagSeparator: true,
