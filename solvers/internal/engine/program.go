@@ -94,6 +94,9 @@ func prepare(ctx context.Context, original *expr.Model, config Config, reduction
 	if feasible && config.uses(Probing) {
 		p.implications, feasible = domain.Probe(ctx, config.probingWork())
 	}
+	if feasible && config.uses(Disjunctions) {
+		domain.TightenDisjunctions(ctx, config.probingWork()/2)
+	}
 	if feasible {
 		p.problem, p.plan = problem, convex.NewPlan(problem, domain.Box, p.implications)
 		p.box = slices.Concat(domain.Box, problem.Box[len(domain.Box):])

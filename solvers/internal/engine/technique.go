@@ -18,6 +18,7 @@ const (
 	StrongBranching
 	Neighbourhoods
 	Elimination
+	Disjunctions
 )
 
 var switches = []struct {
@@ -35,6 +36,7 @@ var switches = []struct {
 	{StrongBranching, "strong", "initialise pseudo-costs by strong branching"},
 	{Neighbourhoods, "neighbourhoods", "search sub-problems for points (RENS, RINS)"},
 	{Elimination, "elimination", "solve integer models of small width by dynamic programming"},
+	{Disjunctions, "disjunctions", "give big-M constraints on a choice one M for each alternative"},
 }
 
 // Params are the options that switch the techniques, as Run reads them.

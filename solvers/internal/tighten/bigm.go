@@ -47,6 +47,14 @@ func oneSide(row *lp.Row) (sign, side float64, ok bool) {
 	return -1, -row.Lower, math.IsInf(row.Upper, 1)
 }
 
+func setOneSide(row *lp.Row, sign, side float64) {
+	if sign > 0 {
+		row.Upper = side
+	} else {
+		row.Lower = -side
+	}
+}
+
 // tighten moves the side in for the slack value of the binary.
 func (s slackRow) tighten(binary int32) {
 	const negligible = 1e-9
@@ -63,9 +71,5 @@ func (s slackRow) tighten(binary int32) {
 		side = interval.SubUp(side, min(coef, 0))
 		s.row.Index, s.row.Coef = slices.Delete(s.row.Index, k, k+1), slices.Delete(s.row.Coef, k, k+1)
 	}
-	if sign > 0 {
-		s.row.Upper = side
-	} else {
-		s.row.Lower = -side
-	}
+	setOneSide(s.row, sign, side)
 }
