@@ -23,7 +23,7 @@ type CompareOptions struct {
 	// Against names the configuration that closed gaps are measured from. By default that is
 	// each one's namesake in Baseline, or else the first.
 	Against string
-	// Format is table (the default), markdown, csv, summary-csv, trace or html.
+	// Format is table (the default), markdown, csv, summary-csv, trace, html or svg.
 	Format string
 	// Outputs are more files to write, each in the format that its extension names.
 	Outputs []string

@@ -25,6 +25,7 @@ var formats = []struct {
 	{"csv", ".csv", writeRunsCSV},
 	{"trace", ".trc", writeTrace},
 	{"html", ".html", writeHTML},
+	{"svg", ".svg", writeSVG},
 }
 
 // ByName finds the writer of a format.

@@ -7,9 +7,7 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
 )
 
 // Series is one configuration's times on ever larger instances. Each point is a size and seconds.
@@ -28,30 +26,23 @@ type Panel struct {
 
 // Growth draws time against size on logarithmic axes, as an SVG file with the panels side by side.
 func Growth(panels []Panel, size, time string) ([]byte, error) {
-	const width, height = 270, 290
 	plots := make([]*plot.Plot, len(panels))
 	longest := 10 * resolution
 	for k, panel := range panels {
 		plots[k] = growthPlot(panel, size, time, k == 0)
 		longest = max(longest, plots[k].Y.Max)
 	}
-	canvas := vgsvg.New(vg.Length(width*len(panels)), height)
-	tiles := draw.Tiles{Rows: 1, Cols: len(panels), PadTop: 4, PadBottom: 4, PadLeft: 4, PadRight: 12, PadX: 12}
-	page := draw.New(canvas)
-	page.SetColor(plots[0].BackgroundColor)
-	page.Fill(page.Path())
-	for k, p := range plots {
+	for _, p := range plots {
 		logAxis(&p.Y, resolution/2, 1.5*longest)
-		p.Draw(tiles.At(page, k, 0))
 	}
 	var file bytes.Buffer
-	_, err := canvas.WriteTo(&file)
+	err := writePanels(&file, plots, 270, 290)
 	return file.Bytes(), err
 }
 
 func growthPlot(panel Panel, size, time string, legend bool) *plot.Plot {
 	p := newPlot(size, time)
-	p.Title.Text, p.Title.TextStyle.Font, p.Legend.TextStyle.Font = panel.Title, p.X.Label.TextStyle.Font, p.X.Tick.Label.Font
+	p.Title.Text = panel.Title
 	var ticks plot.ConstantTicks
 	for k, s := range panel.Series {
 		points := slices.Concat(s.Solved, s.Stopped)

@@ -166,6 +166,7 @@ func newPlot(x, y string) *plot.Plot {
 		axis.Label.Padding = vg.Points(4)
 		axis.Color, axis.Tick.Color, axis.Tick.Length = grey, grey, vg.Points(5)
 	}
+	p.Title.TextStyle.Font, p.Legend.TextStyle.Font = font.From(sans, 10), font.From(sans, 9)
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{225}, color.Gray{225}
 	p.Add(grid)

@@ -1,0 +1,67 @@
+package report
+
+import (
+	"fmt"
+	"image/color"
+	"io"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/sunder-solver/sunder/bench/internal/compare"
+)
+
+// writeSVG draws the instances solved over time, in a panel for each time limit and gap.
+func writeSVG(w io.Writer, c *compare.Comparison) error {
+	var plots []*plot.Plot
+	for _, part := range bySettings(c) {
+		p, settings := solvedOverTime(part), part.Records[0].Settings
+		p.Title.Text = fmt.Sprintf("%d instances, gap %g, limit %g s", len(part.Instances), settings.Gap, settings.TimeLimit)
+		plots = append(plots, p)
+	}
+	if len(plots) == 0 {
+		plots = append(plots, solvedOverTime(c))
+	}
+	for k, config := range c.Configs {
+		plots[0].Legend.Add(fmt.Sprintf("%.40s", config.Name), &plotter.Line{LineStyle: lineStyle(k)})
+	}
+	if len(c.Configs) > 1 {
+		plots[0].Legend.Add("virtual best", &plotter.Line{LineStyle: guideStyle})
+	}
+	return writePanels(w, plots, 340, 260)
+}
+
+// bySettings divides the instances by the time limit and gap of their first runs.
+func bySettings(c *compare.Comparison) (parts []*compare.Comparison) {
+	for _, in := range c.Instances {
+		own := in.Runs[0].Settings
+		k := slices.IndexFunc(parts, func(part *compare.Comparison) bool {
+			other := part.Records[0].Settings
+			return other.TimeLimit == own.TimeLimit && other.Gap == own.Gap
+		})
+		if k < 0 {
+			k, parts = len(parts), append(parts, &compare.Comparison{Configs: c.Configs})
+		}
+		parts[k].Instances, parts[k].Records = append(parts[k].Instances, in), append(parts[k].Records, in.Runs...)
+	}
+	slices.SortStableFunc(parts, func(a, b *compare.Comparison) int { return len(b.Instances) - len(a.Instances) })
+	return parts
+}
+
+// writePanels writes an SVG file with plots of the given size side by side.
+func writePanels(w io.Writer, plots []*plot.Plot, width, height vg.Length) error {
+	canvas := vgsvg.New(width*vg.Length(len(plots)), height)
+	tiles := draw.Tiles{Rows: 1, Cols: len(plots), PadTop: 4, PadBottom: 4, PadLeft: 4, PadRight: 12, PadX: 12}
+	page := draw.New(canvas)
+	page.SetColor(color.White)
+	page.Fill(page.Path())
+	for k, p := range plots {
+		p.Draw(tiles.At(page, k, 0))
+	}
+	_, err := canvas.WriteTo(w)
+	return err
+}
