@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -96,8 +97,8 @@ func (liar) Offer([]float64)   {}
 func (liar) Load([]byte) error { return nil }
 
 func (l liar) Search(func(int64) bool) (int64, bool) {
-	if x := make([]float64, len(l.model.Variables)); l.shows {
-		x[0] = 0.3
+	if l.shows {
+		x := slices.Repeat([]float64{0.3}, len(l.model.Variables))
 		l.options.Progress(solvers.Progress{X: x, Objective: 0.3, Source: "lie"})
 	}
 	return 0, false

@@ -74,7 +74,7 @@ func TestInfeasibleModelAndCutoff(t *testing.T) {
 	l := newLab(t)
 	_, url := l.server(anyPort, t.TempDir())
 	l.worker(url)
-	impossible := l.solve(l.save(spread(0.36, 1), 0, ""), "cluster="+url).exits(0)
+	impossible := l.solve(l.save(spread(0.32, 1), 0, ""), "cluster="+url).exits(0)
 	impossible.await(`(?s)ramp-up leaves.*ramp-up leaves.*"status": "infeasible"`) // the second search has slack
 	c := l.points()
 	if a := l.solve(c, "cluster="+url, "cutoff=0.2875").answers(c); a.Stop != "objective cutoff" || a.Bound != 0.2875 || a.Stats["cluster_workers"] != 1 {
