@@ -1,0 +1,21 @@
+# The tables of docs/clusters.md. CLUSTER_MODELS are names in the folder MINLPLIB.
+
+CLUSTER_MODELS  ?=
+CLUSTER_TIMELIM ?= 120
+CLUSTER_ADDRESS ?= 127.0.0.1:14222
+CLUSTER_RESULTS ?= results/cluster.jsonl
+
+.PHONY: cluster-workers cluster-simulation
+
+cluster-files = $(CLUSTER_MODELS:%=$(MINLPLIB)/%.nl)
+cluster-run   = bin/sunder bench run $(cluster-files) --timelim $(CLUSTER_TIMELIM) --output "$(CLUSTER_RESULTS)"
+
+cluster-workers: build
+	$(cluster-run) -c 'local=sunder method=bnb' --jobs $(JOBS)
+	for n in 1 2; do \
+		scripts/with-workers $$n $(CLUSTER_ADDRESS) $(cluster-run) -c "workers$$n=sunder method=bnb cluster=nats://$(CLUSTER_ADDRESS)" || exit; \
+	done
+	bin/sunder bench compare "$(CLUSTER_RESULTS)"
+
+cluster-simulation: deps
+	$(GO) run ./solvers/internal/speedup -timelim $(CLUSTER_TIMELIM)s $(cluster-files)
