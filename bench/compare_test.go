@@ -37,7 +37,7 @@ func TestReportsKeepNamesAsText(t *testing.T) {
 		".txt":         `(?m)^slow +0 +1 +0 +0 +20\.000 +- +20\.00% +[\d.]+ +-100\.00%$`,
 		".md":          `\| =1\+1\\<b\\> +\| @\\<i\\>,x +\| wrong`,
 		".summary.csv": `(?m)^overall,all,1,virtual best,1,0,0,0,`,
-		".svg":         `(?s)>1 instances, gap 0\.0001, limit 20 s<.*>@&lt;i&gt;,x<`,
+		".svg":         `(?s)>instances: 1, gap: 0\.0001, limit: 20 s<.*>@&lt;i&gt;,x<`,
 		".trc":         `,good,0,1,2,1,1,1,4.25,4.25,.*\n.*,@<i>_x,0,1,2,1,13,10,NA,NA,.*\n.*,slow,0,1,2,1,7,3,4.25,3.4,`,
 	} {
 		if text := report(suffix); !regexp.MustCompile(pattern).MatchString(text) {

@@ -24,7 +24,7 @@ var (
 	fileSeed = flag.Uint64("files.seed", 0, "the seed of the disguises")
 )
 
-func read(t *testing.T, path string) *expr.Model {
+func read(t testing.TB, path string) *expr.Model {
 	t.Helper()
 	file, err := modelfile.Read(path)
 	modeltest.Must(t, err)

@@ -20,7 +20,7 @@ func writeSVG(w io.Writer, c *compare.Comparison) error {
 	var plots []*plot.Plot
 	for _, part := range bySettings(c) {
 		p, settings := solvedOverTime(part), part.Records[0].Settings
-		p.Title.Text = fmt.Sprintf("%d instances, gap %g, limit %g s", len(part.Instances), settings.Gap, settings.TimeLimit)
+		p.Title.Text = fmt.Sprintf("instances: %d, gap: %g, limit: %g s", len(part.Instances), settings.Gap, settings.TimeLimit)
 		plots = append(plots, p)
 	}
 	if len(plots) == 0 {

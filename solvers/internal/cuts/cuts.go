@@ -77,6 +77,15 @@ func New(integer []bool, implications []lp.Implication, products []Product) *Sep
 	}
 }
 
+// Fork gives another goroutine a Separator with the conflicts and the experience of s, which must have had its first round.
+func (s *Separator) Fork() *Separator {
+	fork := New(s.integer[:s.columns], s.implications, s.cycles.products)
+	fork.conflicts = conflictGraph{cliques: s.conflicts.cliques, memberOf: s.conflicts.memberOf, seen: make([]int32, len(s.conflicts.seen))}
+	fork.round = s.round
+	copy(fork.records, s.records)
+	return fork
+}
+
 // Separate gives one round of cuts that c.X violates, each with a largest coefficient near 1, and
 // the work done, in units of about a microsecond.
 func (s *Separator) Separate(c Context) (rows []lp.Row, work int64) {

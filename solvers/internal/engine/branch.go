@@ -18,6 +18,14 @@ type brancher struct {
 	from             float64 // the LP bound of the node that is being split
 	saved            relax.Snapshot
 	strong, obbt     account
+	// news are the observations that the rest of a team has yet to get, and heard a buffer for theirs.
+	news, heard []observation
+}
+
+// observation is the gain per unit that a branching has brought.
+type observation struct {
+	lesson
+	rate float64
 }
 
 // account is the record of a step whose effort follows its success.
@@ -58,11 +66,16 @@ func (c *candidate) lesson(d tree.Direction, from float64) lesson {
 	return lesson{c.column, d, c.spatial, c.units[d], from}
 }
 
-func (b *brancher) learn(l lesson, bound float64) {
+func (s *Solver) learn(l lesson, bound float64) {
 	if gain := bound - l.from; l.units > 1e-9 && math.Abs(gain) < infinity {
-		b.costs(l.spatial).Observe(l.column, l.direction, max(gain, 0)/l.units)
+		b, o := &s.brancher, observation{l, max(gain, 0) / l.units}
+		if b.observe(o); s.inTeam {
+			b.news = append(b.news, o)
+		}
 	}
 }
+
+func (b *brancher) observe(o observation) { b.costs(o.spatial).Observe(o.column, o.direction, o.rate) }
 
 func (b *brancher) expectedGains(c *candidate) (gains [2]float64) {
 	for d := range gains {
@@ -141,7 +154,7 @@ func (s *Solver) strongBranch(c *candidate, n *node, mayTighten bool) verdict {
 	var gains [2]float64
 	for _, d := range []tree.Direction{tree.Down, tree.Up} {
 		c.bounds[d] = s.boundChild(c, d)
-		b.learn(c.lesson(d, b.from), min(c.bounds[d], s.cutoff))
+		s.learn(c.lesson(d, b.from), min(c.bounds[d], s.cutoff))
 		gains[d] = min(max(c.bounds[d]-b.from, 0), 1e100)
 	}
 	b.strong.record(s.totalWork()-before, max(gains[0], gains[1]) > 1e-7*(1+math.Abs(b.from)))

@@ -21,6 +21,8 @@ type frontier struct {
 
 	value         float64
 	best, reduced []float64
+	// mail has, by worker, the observations of the others that it has not yet got.
+	mail [][]observation
 }
 
 // holding is a worker's account of the part of the tree that it has outside the queue.
@@ -41,7 +43,13 @@ type view struct {
 func (f *frontier) reset() {
 	f.changed.L = f
 	f.queue.Clear()
+	f.mail = append(f.mail[:0], nil)
 	f.workers, f.done, f.value, f.pruned = append(f.workers[:0], holding{}), false, infinity, infinity
+}
+
+// enlist makes room for one more worker, before any is running.
+func (f *frontier) enlist() {
+	f.workers, f.mail = append(f.workers, holding{bound: infinity}), append(f.mail, nil)
 }
 
 func (f *frontier) push(n *node) {
@@ -115,4 +123,18 @@ func (f *frontier) exchange(own *incumbent) bool {
 	}
 	own.value, own.best, own.reduced = f.value, append(own.best[:0], f.best...), append(own.reduced[:0], f.reduced...)
 	return true
+}
+
+// trade sends a worker's news to the others, and gives it theirs in return for an empty buffer.
+func (f *frontier) trade(worker int, news, empty []observation) (heard []observation) {
+	const maxMail = 4096 // a worker may be away for hours, with an Aide
+	f.Lock()
+	defer f.Unlock()
+	for k := range f.mail {
+		if k != worker && len(f.mail[k]) < maxMail {
+			f.mail[k] = append(f.mail[k], news...)
+		}
+	}
+	heard, f.mail[worker] = f.mail[worker], empty
+	return heard
 }

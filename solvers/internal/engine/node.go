@@ -52,13 +52,13 @@ func (s *Solver) solveNode(n *node) *node {
 		return nil
 	}
 	if !s.propagate() {
-		s.brancher.learn(n.origin, s.cutoff)
+		s.learn(n.origin, s.cutoff)
 		return nil
 	}
 	s.relaxation.Purge()
 	outcome := s.boundNode(n, nodeRounds)
 	if n.depth > 0 && outcome != relax.Unknown {
-		s.brancher.learn(n.origin, min(s.relaxation.Bound, s.cutoff))
+		s.learn(n.origin, min(s.relaxation.Bound, s.cutoff))
 	}
 	return s.finishNode(n, mark, s.cutNode(n, outcome))
 }

@@ -12,6 +12,7 @@ const (
 
 // solveRoot bounds the whole box with more effort than other nodes get. It gives the node to go on with.
 func (s *Solver) solveRoot() *node {
+	defer s.recallScout()
 	s.nodes++
 	root := &node{bound: -infinity}
 	outcome := relax.Closed
@@ -99,6 +100,7 @@ func (s *Solver) boundRoot(root *node) relax.Outcome {
 // reportRoot records a bound of the root, before a cutoff can weaken what may be claimed.
 func (s *Solver) reportRoot(root *node) {
 	s.rootBound = root.bound
+	s.followScout()
 	s.advance(root)
 }
 

@@ -50,7 +50,7 @@ func OpenSearcher(ctx context.Context, p subtree.Problem, model *expr.Model, opt
 	s.root = s.solveRootAgain(f.rootBox)
 	s.elimination = nil // the coordinator has tried it, if it can be done
 	for worker := 1; worker < options.Threads && s.root != nil; worker++ {
-		s.team, s.open.workers = append(s.team, s.newHelper(worker)), append(s.open.workers, holding{})
+		s.team = append(s.team, s.newHelper(worker))
 	}
 	return s, nil
 }

@@ -52,6 +52,7 @@ type search struct {
 	// elimination is nil if it cannot be used, or has been.
 	elimination *eliminate.Plan
 	ledger      *ledger // nil unless the search is to be saved
+	scout       *scout  // nil unless one is out
 	paused      pause
 	// worker is the Solver's place in the frontier, and seen what that has last told it.
 	worker             int
@@ -186,7 +187,7 @@ func (s *Solver) goesOn() bool {
 
 // survey gives the frontier this worker's account, and draws the bound and the limits from the whole.
 func (s *Solver) survey(own holding) {
-	s.shareIncumbent()
+	s.share()
 	s.seen = s.open.report(s.worker, own)
 	s.bound = max(s.bound, min(s.roundUp(s.seen.bound), s.proved))
 	if q := &s.query; q.Monitor != nil {

@@ -15,13 +15,12 @@ func (s *Solver) teamIsDue() bool {
 	return s.query.Threads > 1 && !s.inTeam && s.query.Visitor == nil && s.query.cluster == nil && s.nodes > 1 && s.work() > minTeamWork
 }
 
-// exploreInTeam goes on with all threads. Each worker has its own LP, pseudo-costs and heuristics.
+// exploreInTeam goes on with all threads. Each worker has its own LP, cutter and heuristics.
 func (s *Solver) exploreInTeam(next *node) {
 	s.inTeam = true
 	helpers := make([]*Solver, s.query.Threads-1)
 	for k := range helpers {
 		helpers[k] = s.newHelper(k + 1)
-		s.open.workers = append(s.open.workers, holding{bound: infinity})
 	}
 	parallel.Run(s.query.Threads, func(worker int) {
 		if worker == 0 {
@@ -49,12 +48,24 @@ func (s *Solver) newHelper(worker int) *Solver {
 	h.lowerCutoff(s.proved)
 	h.relaxation.SharePool(s.relaxation)
 	h.brancher.integer, h.brancher.spatial = s.brancher.integer.Clone(), s.brancher.spatial.Clone()
+	if cutter := s.cutting.cutter; cutter != nil {
+		h.cutting.cutter = cutter.Fork(h.relaxation)
+	}
+	s.open.enlist()
 	return h
 }
 
-// shareIncumbent keeps the workers' incumbents in step.
-func (s *Solver) shareIncumbent() {
-	if s.inTeam && s.open.exchange(&s.incumbent) {
+// share keeps the workers' incumbents and pseudo-costs in step.
+func (s *Solver) share() {
+	if !s.inTeam {
+		return
+	}
+	if s.open.exchange(&s.incumbent) {
 		s.lowerCutoff(tree.Cutoff(s.value, s.query.RelativeGap, s.query.AbsoluteGap))
+	}
+	b := &s.brancher
+	b.news, b.heard = b.news[:0], s.open.trade(s.worker, b.news, b.heard[:0])
+	for _, o := range b.heard {
+		b.observe(o)
 	}
 }

@@ -4,30 +4,48 @@ package parallel
 import (
 	"fmt"
 	"runtime/debug"
-	"sync"
-	"sync/atomic"
 )
 
 // Run calls work for each worker from 0 on, the first on the caller's goroutine, and waits for all.
 // A worker's panic is raised on the caller's goroutine, where the driver can catch it.
 func Run(workers int, work func(worker int)) {
-	var (
-		group   sync.WaitGroup
-		failure atomic.Value
-	)
+	var outcomes []<-chan any
 	for worker := 1; worker < workers; worker++ {
-		group.Go(func() {
-			defer func() {
-				if p := recover(); p != nil {
-					failure.Store(fmt.Sprintf("%v\n%s", p, debug.Stack()))
-				}
-			}()
-			work(worker)
-		})
+		outcomes = append(outcomes, start(func() { work(worker) }))
 	}
 	work(0)
-	group.Wait()
-	if p := failure.Load(); p != nil {
-		panic(p)
+	await(outcomes...)
+}
+
+// Go calls work on a goroutine of its own. Wait returns when that has ended, or raises its panic.
+func Go(work func()) (wait func()) {
+	outcome := start(work)
+	return func() { await(outcome) }
+}
+
+// start gives a channel that brings nil when work has ended, or its panic.
+func start(work func()) <-chan any {
+	outcome := make(chan any, 1)
+	go func() {
+		defer close(outcome)
+		defer func() {
+			if p := recover(); p != nil {
+				outcome <- fmt.Sprintf("%v\n%s", p, debug.Stack())
+			}
+		}()
+		work()
+	}()
+	return outcome
+}
+
+func await(outcomes ...<-chan any) {
+	var failure any
+	for _, outcome := range outcomes {
+		if p := <-outcome; p != nil {
+			failure = p
+		}
+	}
+	if failure != nil {
+		panic(failure)
 	}
 }

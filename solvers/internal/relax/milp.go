@@ -32,6 +32,11 @@ func (r *Relaxation) NewCutter(implications []lp.Implication) *Cutter {
 	return &Cutter{r: r, separator: cuts.New(r.problem.Integer, implications, r.unitProducts())}
 }
 
+// Fork gives a Cutter that has left the root to another Relaxation of the same problem.
+func (c *Cutter) Fork(r *Relaxation) *Cutter {
+	return &Cutter{r: r, separator: c.separator.Fork(), inTree: true}
+}
+
 func (r *Relaxation) unitProducts() (products []cuts.Product) {
 	unit := func(j int32) bool {
 		return r.LP.Box[j] == interval.Interval{Lo: 0, Hi: 1} && r.writer.aliases[j].scale == 0
