@@ -18,28 +18,28 @@ import (
 )
 
 func clusterOptions() []Option {
-	text := func(name, kind, fallback, help string, field func(*cluster.Config) *string) Option {
+	text := func(name, kind, help string, field func(*cluster.Config) *string) Option {
 		return Option{
-			Param: solvers.Param{Name: name, Default: fallback, Help: help}, file: kind == "", text: kind,
+			Param: solvers.Param{Name: name, Default: "none", Help: help}, file: kind == "", text: kind,
 			set: func(s *settings, v value) { *field(&s.cluster) = string(v) },
 		}
 	}
 	return []Option{
-		text("cluster", "nats://HOST, tls://HOST, embedded or none", "none",
+		text("cluster", "nats://HOST, tls://HOST, embedded or none",
 			"Have the tree searched by the workers on this NATS server, or on one that is started for the solve.",
 			func(c *cluster.Config) *string { return &c.URL }),
-		text("cluster:creds", "", "none", "NATS credentials, an NKey seed or a token. The embedded server admits only those who have the same.",
+		text("cluster:creds", "", "NATS credentials, an NKey seed or a token. The embedded server admits only those who have the same.",
 			func(c *cluster.Config) *string { return &c.Creds }),
-		text("cluster:ca", "", "none", "Insist on TLS, and trust the certificates in this file.",
+		text("cluster:ca", "", "Insist on TLS, and trust the certificates in this file.",
 			func(c *cluster.Config) *string { return &c.CA }),
-		text("cluster:cert", "", "none", "A TLS certificate: the embedded server's, or else the client's.",
+		text("cluster:cert", "", "A TLS certificate: the embedded server's, or else the client's.",
 			func(c *cluster.Config) *string { return &c.Cert }),
-		text("cluster:key", "", "none", "The key of cluster:cert.",
+		text("cluster:key", "", "The key of cluster:cert.",
 			func(c *cluster.Config) *string { return &c.Key }),
-		text("cluster:listen", "HOST:PORT", "none",
+		text("cluster:listen", "HOST:PORT",
 			"The embedded server's address, if not "+access.DefaultListen+". Any host but loopback needs cluster:creds. Port 0 takes a free one.",
 			func(c *cluster.Config) *string { return &c.Listen }),
-		text("cluster:store", "", "none", "The embedded server's folder, if not one under the user's cache folder.",
+		text("cluster:store", "", "The embedded server's folder, if not one under the user's cache folder.",
 			func(c *cluster.Config) *string { return &c.Store }),
 		{
 			Param: solvers.Param{Name: "cluster:lease", Default: fmt.Sprint(cluster.DefaultLease.Seconds()), Min: 1, Max: 86400,

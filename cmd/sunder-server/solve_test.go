@@ -119,7 +119,7 @@ func TestWhatCannotWorkIsRefused(t *testing.T) {
 	c := l.points()
 	l.solve(c, "cluster=embedded", "method=dior1").exits(1).await("method dior1 cannot use workers")
 	l.solve(c, "cluster=embedded", "debugsol=x").exits(1).await("only a local solve")
-	l.solve(c, "cluster=embeded").exits(1).await("unless it is embedded, a server is given as nats://")
+	l.solve(c, "cluster=inside").exits(1).await("unless it is embedded, a server is given as nats://")
 	_, url := l.server(anyPort, t.TempDir())
 	l.worker(url, "mipgap=0.1").exits(1).await("option mipgap is the coordinator's")
 	l.solve(c, "cluster=embedded", "cluster:listen="+hostOf(url)).exits(1).await("address already in use")
