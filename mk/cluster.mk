@@ -1,6 +1,7 @@
 # The tables of docs/clusters.md. CLUSTER_MODELS are names in the folder MINLPLIB.
 
-CLUSTER_MODELS  ?=
+CLUSTER_MODELS  ?= blend852 edgecross10-060 edgecross10-080 flay05h fo8_ar3_1 graphpart_3pm-0444-0444 kall_circles_c8a \
+	no7_ar25_1 no7_ar5_1 slay10h
 CLUSTER_TIMELIM ?= 120
 CLUSTER_ADDRESS ?= 127.0.0.1:14222
 CLUSTER_RESULTS ?= results/cluster.jsonl
