@@ -24,12 +24,13 @@ func (s *Solver) eliminationIsDue() bool {
 func (s *Solver) eliminate() bool {
 	bound, x := s.elimination.Solve(s.ctx)
 	s.primal.Work += s.elimination.Work
-	if s.elimination, bound = nil, interval.AddDown(bound, s.relaxation.Offset); x != nil {
-		s.offer(x, "elimination")
-	}
+	s.elimination, bound = nil, interval.AddDown(bound, s.relaxation.Offset)
 	if s.watching() && bound > s.debugValue() {
 		s.blameStep("elimination")
 	}
-	s.bound = max(s.bound, min(s.roundUp(bound), s.proved))
+	// The bound comes first: the point's cutoff would weaken what may be claimed.
+	if s.bound = max(s.bound, min(s.roundUp(bound), s.proved)); x != nil {
+		s.offer(x, "elimination")
+	}
 	return s.bound < s.proved
 }
