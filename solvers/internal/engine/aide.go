@@ -78,7 +78,7 @@ func (s *Solver) catchUp() {
 		s.offer(s.reduction.Reduce(x), "shared point")
 		s.lowerCutoff(m.Cutoff()) // also if presolve has left no such point
 	}
-	s.bound = max(s.bound, min(s.roundUp(m.Gap().Lo), s.proved))
+	s.raiseBound(m.Gap().Lo)
 }
 
 // CatchUp gives the root the point and the bound of the query's Monitor.

@@ -29,7 +29,8 @@ func (s *Solver) eliminate() bool {
 		s.blameStep("elimination")
 	}
 	// The bound comes first: the point's cutoff would weaken what may be claimed.
-	if s.bound = max(s.bound, min(s.roundUp(bound), s.proved)); x != nil {
+	s.raiseBound(bound)
+	if x != nil {
 		s.offer(x, "elimination")
 	}
 	return s.bound < s.proved

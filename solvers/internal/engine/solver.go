@@ -185,11 +185,16 @@ func (s *Solver) goesOn() bool {
 	return s.seen.open > 0 && !s.seen.done && s.stop == "" && !s.unbounded && s.lost == nil && s.bound < s.proved
 }
 
+// raiseBound takes in a bound on the points that are left. Those discarded by the cutoff are known only to reach proved.
+func (s *Solver) raiseBound(bound float64) {
+	s.bound = max(s.bound, min(s.roundUp(bound), s.proved))
+}
+
 // survey gives the frontier this worker's account, and draws the bound and the limits from the whole.
 func (s *Solver) survey(own holding) {
 	s.share()
 	s.seen = s.open.report(s.worker, own)
-	s.bound = max(s.bound, min(s.roundUp(s.seen.bound), s.proved))
+	s.raiseBound(s.seen.bound)
 	if q := &s.query; q.Monitor != nil {
 		s.stop = q.Monitor.Advance(s.ctx, s.bound, s.seen.nodes, s.seen.open)
 	} else {
