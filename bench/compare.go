@@ -10,8 +10,8 @@ import (
 	"github.com/sunder-solver/sunder/bench/internal/compare"
 	"github.com/sunder-solver/sunder/bench/internal/report"
 	"github.com/sunder-solver/sunder/bench/internal/result"
-	"github.com/sunder-solver/sunder/internal/table"
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/table"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 // CompareOptions describe a report.

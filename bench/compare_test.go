@@ -14,7 +14,7 @@ import (
 	"golang.org/x/net/html"
 
 	"github.com/sunder-solver/sunder/bench/internal/result"
-	"github.com/sunder-solver/sunder/internal/modeltest"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
 func TestReportsKeepNamesAsText(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 
 	"github.com/sunder-solver/sunder/bench/internal/result"
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/modelfile"
-	"github.com/sunder-solver/sunder/internal/modeltest"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
 // fakeSolver is an AMPL solver that answers as its options say.

@@ -17,8 +17,8 @@ import (
 	"github.com/sunder-solver/sunder/bench/internal/result"
 	"github.com/sunder-solver/sunder/bench/internal/run"
 	"github.com/sunder-solver/sunder/bench/internal/slurm"
-	"github.com/sunder-solver/sunder/internal/library"
-	"github.com/sunder-solver/sunder/internal/progress"
+	"github.com/sunder-solver/sunder/internal/base/progress"
+	"github.com/sunder-solver/sunder/internal/model/library"
 )
 
 // RunOptions describe a benchmark.

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/sunder-solver/sunder/bench/internal/result"
-	"github.com/sunder-solver/sunder/internal/modeltest"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
 func TestEveryAnswerIsChecked(t *testing.T) {

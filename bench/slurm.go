@@ -6,7 +6,7 @@ import (
 	"github.com/sunder-solver/sunder/bench/internal/result"
 	"github.com/sunder-solver/sunder/bench/internal/run"
 	"github.com/sunder-solver/sunder/bench/internal/slurm"
-	"github.com/sunder-solver/sunder/internal/progress"
+	"github.com/sunder-solver/sunder/internal/base/progress"
 )
 
 // SlurmOptions say how the runs of a benchmark are submitted to Slurm. The nodes must reach the

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/modelfile"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
 	"github.com/sunder-solver/sunder/nl"
 	"github.com/sunder-solver/sunder/osil"
 	"github.com/sunder-solver/sunder/solvers"

@@ -11,9 +11,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sunder-solver/sunder/internal/cluster"
-	"github.com/sunder-solver/sunder/internal/cluster/access"
-	"github.com/sunder-solver/sunder/internal/subtree"
+	"github.com/sunder-solver/sunder/internal/app/cluster"
+	"github.com/sunder-solver/sunder/internal/app/cluster/access"
+	"github.com/sunder-solver/sunder/internal/app/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 )
 

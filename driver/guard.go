@@ -8,8 +8,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sunder-solver/sunder/internal/memory"
-	"github.com/sunder-solver/sunder/internal/native"
+	"github.com/sunder-solver/sunder/internal/base/memory"
+	"github.com/sunder-solver/sunder/internal/base/native"
 )
 
 const (

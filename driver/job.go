@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/modelfile"
-	"github.com/sunder-solver/sunder/internal/native"
+	"github.com/sunder-solver/sunder/internal/base/native"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
 	"github.com/sunder-solver/sunder/solvers"
 )
 

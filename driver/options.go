@@ -11,8 +11,8 @@ import (
 
 	"github.com/xrash/smetrics"
 
-	"github.com/sunder-solver/sunder/internal/cluster"
-	"github.com/sunder-solver/sunder/internal/cluster/access"
+	"github.com/sunder-solver/sunder/internal/app/cluster"
+	"github.com/sunder-solver/sunder/internal/app/cluster/access"
 	"github.com/sunder-solver/sunder/solvers"
 )
 

@@ -7,8 +7,8 @@ import (
 	"os"
 	"slices"
 
-	"github.com/sunder-solver/sunder/internal/modelfile"
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
 )
 
 // output is a file that gets the answer.

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/sunder-solver/sunder/internal/cluster/access"
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/app/cluster/access"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 // assignment is an option, by its main name, with the value that a user gave it.

@@ -8,8 +8,8 @@ import (
 	"os"
 	"time"
 
-	"github.com/sunder-solver/sunder/internal/native"
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/native"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 	"github.com/sunder-solver/sunder/solvers"
 )
 

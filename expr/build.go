@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/internal/base/operator"
 )
 
 // The builder folds constants and does no other algebra: a graph evaluates as it was written,

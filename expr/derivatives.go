@@ -4,8 +4,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/sunder-solver/sunder/internal/operator"
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/operator"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 )
 
 // ErrTooDense says that the derivatives have too many nonzeros to be held in memory.

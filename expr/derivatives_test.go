@@ -10,8 +10,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/operator"
-	"github.com/sunder-solver/sunder/internal/testenv"
+	"github.com/sunder-solver/sunder/internal/base/operator"
+	"github.com/sunder-solver/sunder/internal/base/testenv"
 )
 
 // differentiated holds dense derivatives at one point.

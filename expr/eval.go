@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/internal/base/operator"
 )
 
 // Eval gives the value of every node at the point x, indexed by ID, in the memory of buffer

@@ -3,8 +3,8 @@ package expr
 import (
 	"slices"
 
-	"github.com/sunder-solver/sunder/internal/operator"
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/operator"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 )
 
 // regions divides a tape so that one reverse sweep serves all gradients.

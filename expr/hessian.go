@@ -3,7 +3,7 @@ package expr
 import (
 	"slices"
 
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 )
 
 // curvature holds the Hessian as a sum of outer products of kept gradients,

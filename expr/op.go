@@ -1,6 +1,6 @@
 package expr
 
-import "github.com/sunder-solver/sunder/internal/operator"
+import "github.com/sunder-solver/sunder/internal/base/operator"
 
 // Op names the operator of a node. Its String method gives the usual name.
 type Op = operator.Op

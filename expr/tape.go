@@ -3,7 +3,7 @@ package expr
 import (
 	"math"
 
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 )
 
 // none stands where there is no node or edge.

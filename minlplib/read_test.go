@@ -8,7 +8,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"github.com/sunder-solver/sunder/internal/testenv"
+	"github.com/sunder-solver/sunder/internal/base/testenv"
 )
 
 const sampleCatalog = `name;adddate;convex;nvars;probtype;primalbound;opexp;source

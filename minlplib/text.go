@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 // readText gives a file as UTF-8 with Unix line ends.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 // readNames takes the names from the files beside path. A list of the wrong length is left

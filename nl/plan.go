@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/export"
+	"github.com/sunder-solver/sunder/internal/model/export"
 )
 
 // plan is a model arranged for writing.

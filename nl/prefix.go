@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/export"
+	"github.com/sunder-solver/sunder/internal/model/export"
 )
 
 // token is a line of an expression, or a node that still has to be spelled out.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 // ReadFile reads the model at path, with the names in the .col and .row files beside it.

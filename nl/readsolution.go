@@ -7,7 +7,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 // ReadSolution reads a .sol file, as text or in binary.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/export"
+	"github.com/sunder-solver/sunder/internal/model/export"
 )
 
 var format = export.Format{

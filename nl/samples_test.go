@@ -3,7 +3,7 @@ package nl_test
 import (
 	"testing"
 
-	"github.com/sunder-solver/sunder/internal/modeltest"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 	"github.com/sunder-solver/sunder/nl"
 )
 

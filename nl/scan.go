@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 // scanner reads the fields of a file. A record is a line of a text file; a binary file has the

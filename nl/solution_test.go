@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/modeltest"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 	"github.com/sunder-solver/sunder/nl"
 )
 

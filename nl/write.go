@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 // Order says where a file put the items of a model: the file's variable k is the model's

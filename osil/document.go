@@ -14,7 +14,7 @@ import (
 
 	"golang.org/x/text/encoding/htmlindex"
 
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 // document walks an XML file without keeping it. Bad input unwinds to textio.Recover.

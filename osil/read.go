@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 // ReadFile reads the model at path.

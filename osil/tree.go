@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/export"
+	"github.com/sunder-solver/sunder/internal/model/export"
 )
 
 // piece is a bit of markup, or if that is empty a node that still has to be spelled out.

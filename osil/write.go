@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/export"
+	"github.com/sunder-solver/sunder/internal/model/export"
 )
 
 // Write writes a model, keeping the order of its variables and constraints.

@@ -10,8 +10,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/modeltest"
-	"github.com/sunder-solver/sunder/internal/testenv"
+	"github.com/sunder-solver/sunder/internal/base/testenv"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 	"github.com/sunder-solver/sunder/osil"
 )
 

@@ -12,7 +12,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/sunder-solver/sunder/internal/cluster/access"
+	"github.com/sunder-solver/sunder/internal/app/cluster/access"
 )
 
 // settings are named as sunder's options are after "cluster:".

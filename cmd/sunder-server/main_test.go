@@ -20,7 +20,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/sunder-solver/sunder/internal/modeltest"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
 // These tests run whole clusters on loopback. They wait for events and never for a time, so

@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/modelfile"
-	"github.com/sunder-solver/sunder/internal/modeltest"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
 // instance is a model whose tree outlasts the ramp-up by a second or two.

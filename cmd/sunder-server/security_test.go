@@ -19,7 +19,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nkeys"
 
-	"github.com/sunder-solver/sunder/internal/modeltest"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
 const secret = "do-not-show-this-token"

@@ -12,7 +12,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"golang.org/x/sys/unix"
 
-	"github.com/sunder-solver/sunder/internal/cluster/access"
+	"github.com/sunder-solver/sunder/internal/app/cluster/access"
 )
 
 // serve runs the server until ctx ends, and tells ready its URL.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/sunder-solver/sunder/internal/modelfile"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
 )
 
 // flagsFirst lets users put flags anywhere on the line: cli takes none after the first operand.

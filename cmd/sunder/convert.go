@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
-	"github.com/sunder-solver/sunder/internal/modelfile"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
 )
 
 func convertCommand() *cli.Command {

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
-	"github.com/sunder-solver/sunder/internal/inspect"
+	"github.com/sunder-solver/sunder/internal/app/inspect"
 	"github.com/sunder-solver/sunder/solvers/bnb"
 )
 

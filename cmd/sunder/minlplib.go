@@ -7,7 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/sunder-solver/sunder/internal/library"
+	"github.com/sunder-solver/sunder/internal/model/library"
 	"github.com/sunder-solver/sunder/minlplib"
 )
 

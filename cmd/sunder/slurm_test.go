@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sunder-solver/sunder/internal/modeltest"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
 // startSlurm gives the test a real cluster. It skips if there can be none, unless SUNDER_SLURM promises one.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/sunder-solver/sunder/driver"
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/modelfile"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
 	"github.com/sunder-solver/sunder/solvers"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/structure"
-	"github.com/sunder-solver/sunder/internal/testenv"
+	"github.com/sunder-solver/sunder/internal/base/testenv"
 )
 
 // judgeByParts judges a point of the form from its blocks and links alone.

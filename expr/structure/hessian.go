@@ -2,7 +2,7 @@ package structure
 
 import (
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/disjoint"
+	"github.com/sunder-solver/sunder/internal/base/disjoint"
 )
 
 // HessianBlocks gives the connected components of the sparsity graph of the Lagrangian's

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/disjoint"
+	"github.com/sunder-solver/sunder/internal/base/disjoint"
 )
 
 // Grain says how large the blocks of a [Form] are.

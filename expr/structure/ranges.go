@@ -3,7 +3,7 @@ package structure
 import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/internal/base/operator"
 )
 
 // enclose gives each node an interval that holds its values within the variables' bounds.

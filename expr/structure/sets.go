@@ -3,7 +3,7 @@ package structure
 import (
 	"slices"
 
-	"github.com/sunder-solver/sunder/internal/disjoint"
+	"github.com/sunder-solver/sunder/internal/base/disjoint"
 )
 
 // none stands for a missing index.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/disjoint"
+	"github.com/sunder-solver/sunder/internal/base/disjoint"
 )
 
 const (

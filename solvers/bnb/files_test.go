@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/modelfile"
-	"github.com/sunder-solver/sunder/internal/modeltest"
-	"github.com/sunder-solver/sunder/internal/testenv"
+	"github.com/sunder-solver/sunder/internal/base/testenv"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 	"github.com/sunder-solver/sunder/minlplib"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/specimen"

@@ -4,7 +4,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/sunder-solver/sunder/internal/memory"
+	"github.com/sunder-solver/sunder/internal/base/memory"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/specimen"
 )

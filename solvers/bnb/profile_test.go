@@ -4,8 +4,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sunder-solver/sunder/internal/modeltest"
-	"github.com/sunder-solver/sunder/internal/testenv"
+	"github.com/sunder-solver/sunder/internal/base/testenv"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 	"github.com/sunder-solver/sunder/minlplib"
 	"github.com/sunder-solver/sunder/solvers"
 )

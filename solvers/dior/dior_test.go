@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/families"
-	"github.com/sunder-solver/sunder/internal/modelfile"
-	"github.com/sunder-solver/sunder/internal/testenv"
+	"github.com/sunder-solver/sunder/internal/base/testenv"
+	"github.com/sunder-solver/sunder/internal/model/families"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
 	"github.com/sunder-solver/sunder/minlplib"
 	"github.com/sunder-solver/sunder/solvers"
 	_ "github.com/sunder-solver/sunder/solvers/bnb"

@@ -4,7 +4,7 @@ import (
 	"context"
 	"testing"
 
-	"github.com/sunder-solver/sunder/internal/testenv"
+	"github.com/sunder-solver/sunder/internal/base/testenv"
 	"github.com/sunder-solver/sunder/nl"
 	"github.com/sunder-solver/sunder/solvers"
 )

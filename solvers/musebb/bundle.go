@@ -3,7 +3,7 @@ package musebb
 import (
 	"math"
 
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 )
 
 // bundle is the work space of a proximal bundle method (Kiwiel 1990) on the Lagrangian dual,

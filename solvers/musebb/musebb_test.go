@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/testenv"
+	"github.com/sunder-solver/sunder/internal/base/testenv"
 	"github.com/sunder-solver/sunder/nl"
 	"github.com/sunder-solver/sunder/solvers"
 	_ "github.com/sunder-solver/sunder/solvers/bnb"

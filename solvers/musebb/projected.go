@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 )
 

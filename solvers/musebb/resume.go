@@ -3,7 +3,7 @@ package musebb
 import (
 	"slices"
 
-	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/checkpoint"
 )
 
 // The formats change with the layouts of what the writers write.

@@ -16,8 +16,8 @@ import (
 
 	"github.com/sunder-solver/sunder/driver"
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/families"
-	"github.com/sunder-solver/sunder/internal/table"
+	"github.com/sunder-solver/sunder/internal/base/table"
+	"github.com/sunder-solver/sunder/internal/model/families"
 	"github.com/sunder-solver/sunder/solvers"
 	_ "github.com/sunder-solver/sunder/solvers/bnb"
 	_ "github.com/sunder-solver/sunder/solvers/dior"

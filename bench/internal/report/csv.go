@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/sunder-solver/sunder/bench/internal/compare"
-	"github.com/sunder-solver/sunder/internal/table"
+	"github.com/sunder-solver/sunder/internal/base/table"
 )
 
 // writeRunsCSV writes a row for each run.

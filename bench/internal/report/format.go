@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/sunder-solver/sunder/bench/internal/compare"
-	"github.com/sunder-solver/sunder/internal/table"
+	"github.com/sunder-solver/sunder/internal/base/table"
 )
 
 // Writer writes a comparison in one format.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/sunder-solver/sunder/bench/internal/compare"
 	"github.com/sunder-solver/sunder/bench/internal/result"
-	"github.com/sunder-solver/sunder/internal/table"
+	"github.com/sunder-solver/sunder/internal/base/table"
 )
 
 // section is a table of the report. One without rows is left out.

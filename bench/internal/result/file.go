@@ -12,7 +12,7 @@ import (
 	"sync"
 	"syscall"
 
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 // Read gives the records of a file, which may be compressed, or still being written.

@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 	"github.com/sunder-solver/sunder/nl"
 	"github.com/sunder-solver/sunder/osil"
 )

@@ -13,7 +13,7 @@ import (
 	"github.com/sunder-solver/sunder/bench/internal/process"
 	"github.com/sunder-solver/sunder/bench/internal/result"
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/modelfile"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
 )
 
 // Executor executes jobs on this machine. It is safe for concurrent use.

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sunder-solver/sunder/internal/library"
+	"github.com/sunder-solver/sunder/internal/model/library"
 	"github.com/sunder-solver/sunder/minlplib"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"github.com/sunder-solver/sunder/bench/internal/result"
 	"github.com/sunder-solver/sunder/bench/internal/run"
-	"github.com/sunder-solver/sunder/internal/modeltest"
-	"github.com/sunder-solver/sunder/internal/progress"
+	"github.com/sunder-solver/sunder/internal/base/progress"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
 // fakeCluster does what a real one cannot be made to do on demand. Its tasks take a step at each squeue.

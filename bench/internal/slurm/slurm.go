@@ -17,8 +17,8 @@ import (
 
 	"github.com/sunder-solver/sunder/bench/internal/result"
 	"github.com/sunder-solver/sunder/bench/internal/run"
-	"github.com/sunder-solver/sunder/internal/progress"
-	"github.com/sunder-solver/sunder/internal/table"
+	"github.com/sunder-solver/sunder/internal/base/progress"
+	"github.com/sunder-solver/sunder/internal/base/table"
 )
 
 // Options say how jobs are submitted, and where their records go.

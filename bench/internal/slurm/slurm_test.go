@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/sunder-solver/sunder/bench/internal/run"
-	"github.com/sunder-solver/sunder/internal/modeltest"
-	"github.com/sunder-solver/sunder/internal/progress"
+	"github.com/sunder-solver/sunder/internal/base/progress"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
 const twelve = "abcdefghijkl"

@@ -12,7 +12,7 @@ import (
 	"strconv"
 
 	"github.com/sunder-solver/sunder/bench/internal/run"
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 const (

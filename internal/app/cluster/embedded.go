@@ -17,7 +17,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/sunder-solver/sunder/internal/cluster/access"
+	"github.com/sunder-solver/sunder/internal/app/cluster/access"
 )
 
 const serverProgram = "sunder-server"

@@ -11,7 +11,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/sunder-solver/sunder/internal/subtree"
+	"github.com/sunder-solver/sunder/internal/app/subtree"
 )
 
 // The log is replaced by a copy of the books once it has this many bytes, and more than they have.

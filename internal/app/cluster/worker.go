@@ -14,7 +14,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/sunder-solver/sunder/internal/cluster/access"
+	"github.com/sunder-solver/sunder/internal/app/cluster/access"
 )
 
 // Worker serves the solves on one server, one at a time.

@@ -11,7 +11,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/sunder-solver/sunder/internal/table"
+	"github.com/sunder-solver/sunder/internal/base/table"
 )
 
 // Meter is a progress bar on a terminal, and a line for each step elsewhere. It is safe for concurrent use.

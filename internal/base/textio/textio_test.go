@@ -10,8 +10,8 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/sunder-solver/sunder/internal/modeltest"
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
 func TestResavedTextReadsAlike(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 const (

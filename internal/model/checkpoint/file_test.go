@@ -11,7 +11,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sunder-solver/sunder/internal/modeltest"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
 func example() *State {

@@ -8,7 +8,7 @@ import (
 	"io/fs"
 	"slices"
 
-	"github.com/sunder-solver/sunder/internal/progress"
+	"github.com/sunder-solver/sunder/internal/base/progress"
 	"github.com/sunder-solver/sunder/minlplib"
 )
 

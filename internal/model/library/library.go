@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sunder-solver/sunder/internal/table"
+	"github.com/sunder-solver/sunder/internal/base/table"
 	"github.com/sunder-solver/sunder/minlplib"
 )
 

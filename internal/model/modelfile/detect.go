@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 var (

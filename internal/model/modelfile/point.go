@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/textio"
+	"github.com/sunder-solver/sunder/internal/base/textio"
 	"github.com/sunder-solver/sunder/nl"
 	"github.com/sunder-solver/sunder/osil"
 )

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/testenv"
+	"github.com/sunder-solver/sunder/internal/base/testenv"
 )
 
 // Sample is a public model file with its row of formats/expected.tsv.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 	"github.com/sunder-solver/sunder/solvers/internal/ldl"
 )
 

@@ -1,6 +1,6 @@
 package barrier
 
-import "github.com/sunder-solver/sunder/internal/reuse"
+import "github.com/sunder-solver/sunder/internal/base/reuse"
 
 // largeMultiplier is the size beyond which a multiplier of the scaled problem is not trusted.
 const largeMultiplier = 1e3

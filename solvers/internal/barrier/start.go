@@ -3,7 +3,7 @@ package barrier
 import (
 	"math"
 
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
 

@@ -14,7 +14,7 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/sunder-solver/sunder/internal/native"
+	"github.com/sunder-solver/sunder/internal/base/native"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/internal/base/operator"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
 )
 

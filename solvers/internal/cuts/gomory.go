@@ -3,7 +3,7 @@ package cuts
 import (
 	"math"
 
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 )
 
 // separateGomory rounds the tableau rows of the most fractional columns. The tableau gives only the

@@ -3,7 +3,7 @@ package decompose
 import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/structure"
-	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/checkpoint"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/checkpoint"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
 	"github.com/sunder-solver/sunder/solvers/internal/tighten"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"

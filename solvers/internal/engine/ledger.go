@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/checkpoint"
 )
 
 // ledger keeps, beside the queue, the rest of the open nodes, so that a checkpoint can be taken at

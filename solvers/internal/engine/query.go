@@ -2,8 +2,8 @@ package engine
 
 import (
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/checkpoint"
-	"github.com/sunder-solver/sunder/internal/subtree"
+	"github.com/sunder-solver/sunder/internal/app/subtree"
+	"github.com/sunder-solver/sunder/internal/model/checkpoint"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/checkpoint"
-	"github.com/sunder-solver/sunder/internal/subtree"
+	"github.com/sunder-solver/sunder/internal/app/subtree"
+	"github.com/sunder-solver/sunder/internal/model/checkpoint"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/parallel"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"

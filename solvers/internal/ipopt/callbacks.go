@@ -10,7 +10,7 @@ import (
 	"unsafe"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/native"
+	"github.com/sunder-solver/sunder/internal/base/native"
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
 

@@ -15,7 +15,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/sunder-solver/sunder/internal/native"
+	"github.com/sunder-solver/sunder/internal/base/native"
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
 

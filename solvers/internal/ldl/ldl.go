@@ -5,7 +5,7 @@
 // keeps no global state, and allocates only when a system is larger than any before.
 package ldl
 
-import "github.com/sunder-solver/sunder/internal/reuse"
+import "github.com/sunder-solver/sunder/internal/base/reuse"
 
 const none = -1
 

@@ -3,7 +3,7 @@ package ldl
 import (
 	"math"
 
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 )
 
 // minimumDegree is the approximate minimum degree ordering of Amestoy, Davis and Duff (1996).

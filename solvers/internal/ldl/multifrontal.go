@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 )
 
 // The errors of Factor, besides those of its context.

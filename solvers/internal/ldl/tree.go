@@ -1,6 +1,6 @@
 package ldl
 
-import "github.com/sunder-solver/sunder/internal/reuse"
+import "github.com/sunder-solver/sunder/internal/base/reuse"
 
 // assemblyTree is the symbolic factorization: the fronts in postorder.
 type assemblyTree struct {

@@ -2,7 +2,7 @@ package lift
 
 import (
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/internal/base/operator"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 	"github.com/sunder-solver/sunder/solvers/internal/univariate"
 )

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/testenv"
+	"github.com/sunder-solver/sunder/internal/base/testenv"
 	"github.com/sunder-solver/sunder/nl"
 )
 

@@ -2,7 +2,7 @@ package local
 
 import (
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 )
 
 // original evaluates the model with no variable fixed: its constraints, then any objective.

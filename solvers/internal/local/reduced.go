@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
 

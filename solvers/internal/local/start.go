@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/sunder-solver/sunder/internal/reuse"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
 

@@ -2,7 +2,7 @@ package presolve
 
 import (
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/disjoint"
+	"github.com/sunder-solver/sunder/internal/base/disjoint"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
 )
 

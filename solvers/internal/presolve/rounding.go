@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/internal/base/operator"
 )
 
 // The simplifier's algebra rounds: (x/5)³ is 1 at x = 5, but 0.2³·x³ is more. That must not decide

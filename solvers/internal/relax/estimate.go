@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/internal/base/operator"
 	"github.com/sunder-solver/sunder/solvers/internal/convex"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"

@@ -3,7 +3,7 @@ package tree
 import (
 	"time"
 
-	"github.com/sunder-solver/sunder/internal/memory"
+	"github.com/sunder-solver/sunder/internal/base/memory"
 )
 
 // The shares of the memory limit that the live heap may take before the search goes depth first,

@@ -3,7 +3,7 @@ package tree
 import (
 	"slices"
 
-	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/checkpoint"
 )
 
 // Direction names a child of a branching: the one with the smaller values, or the larger.

@@ -3,7 +3,7 @@ package tree
 import (
 	"context"
 
-	"github.com/sunder-solver/sunder/internal/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/checkpoint"
 )
 
 // resume starts from the point and the bound of earlier runs.

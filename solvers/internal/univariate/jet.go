@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/internal/base/operator"
 )
 
 // jet encloses a function and its first two derivatives over an interval.

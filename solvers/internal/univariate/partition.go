@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/internal/base/operator"
 )
 
 // Limits on the effort. The widths decide only how tight the slivers are.

@@ -2,7 +2,7 @@ package univariate
 
 import (
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/internal/base/operator"
 )
 
 // Preimage moves each end of x inward, past the pieces and the part of a piece that miss y.

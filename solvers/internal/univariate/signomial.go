@@ -2,7 +2,7 @@ package univariate
 
 import (
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/internal/base/operator"
 )
 
 // signomial is a sum of real powers of x.

@@ -2,7 +2,7 @@ package univariate
 
 import (
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/operator"
+	"github.com/sunder-solver/sunder/internal/base/operator"
 )
 
 // tighten intersects the jet of step k with that of a form in which less cancels.
