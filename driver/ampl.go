@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+
+	"github.com/sunder-solver/sunder/internal/base/native"
 )
 
 // Main makes the program an AMPL solver with the registered methods: it serves the command line
@@ -74,7 +76,7 @@ func (r *run) readSwitches(args []string) (rest []string, finished bool, err err
 			r.writeSol = true
 			continue
 		case "-v", "--version":
-			fmt.Fprintf(r.Stdout, "sunder %s (%s/%s)\n", Version, runtime.GOOS, runtime.GOARCH)
+			fmt.Fprintf(r.Stdout, "sunder %s (%s/%s), %s\n", Version, runtime.GOOS, runtime.GOARCH, native.Libraries)
 		case "-?", "-h", "--help":
 			fmt.Fprintf(r.Stdout, amplUsage, filepath.Base(r.program))
 		case "-=":

@@ -14,6 +14,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/base/native"
+	"github.com/sunder-solver/sunder/internal/base/system"
 	"github.com/sunder-solver/sunder/internal/model/modelfile"
 	"github.com/sunder-solver/sunder/solvers"
 )
@@ -137,11 +138,7 @@ func (r *run) takeProcess(ctx context.Context, writesFiles bool) (context.Contex
 	if writesFiles {
 		signal.Ignore(syscall.SIGPIPE) // Ctrl-C also ends the `tee` that the log goes to
 	}
-	signals := []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGXCPU}
-	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
-		signals = append(signals, syscall.SIGHUP)
-	}
-	ctx, stopSignals := signal.NotifyContext(ctx, signals...)
+	ctx, stopSignals := signal.NotifyContext(ctx, system.StopSignals()...)
 	if r.settings.TimeLimit == 0 {
 		return ctx, stopSignals
 	}

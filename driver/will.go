@@ -61,6 +61,9 @@ func (w *will) settle(a answer) {
 
 func (w *will) draw() {
 	const idleRatio = 200
+	if !native.Linked {
+		return
+	}
 	r, a, began := w.run, &w.answer, time.Now()
 	a.elapsed = began.Sub(r.start)
 	var documents []native.Document

@@ -14,6 +14,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/sunder-solver/sunder/internal/base/system"
 )
 
 // Site is MINLPLib's address.
@@ -81,7 +83,7 @@ func (s Source) copyOnce(ctx context.Context, it item, dir string, check func(pa
 	if err := check(part.Name()); err != nil {
 		return errors.New(strings.ReplaceAll(err.Error(), part.Name(), origin))
 	}
-	return os.Rename(part.Name(), filepath.Join(dir, it.file))
+	return system.Rename(part.Name(), filepath.Join(dir, it.file))
 }
 
 func (s Source) open(ctx context.Context, it item) (body io.ReadCloser, origin string, err error) {

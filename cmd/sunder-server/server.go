@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
-	"golang.org/x/sys/unix"
 
 	"github.com/sunder-solver/sunder/internal/app/cluster/access"
+	"github.com/sunder-solver/sunder/internal/base/system"
 )
 
 // serve runs the server until ctx ends, and tells ready its URL.
@@ -90,7 +90,7 @@ func lockStore(folder string) (*os.File, error) {
 		return nil, err
 	}
 	// Any other error is that of a file system without locks.
-	for began := time.Now(); errors.Is(unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK); time.Sleep(20 * time.Millisecond) {
+	for began := time.Now(); errors.Is(system.TryLock(file), system.ErrLocked); time.Sleep(20 * time.Millisecond) {
 		if time.Since(began) > 5*time.Second {
 			return nil, errors.Join(fmt.Errorf("another server uses the folder %s", folder), file.Close())
 		}

@@ -4,9 +4,9 @@ import (
 	"os"
 
 	"github.com/urfave/cli/v2"
-	"golang.org/x/sys/unix"
 
 	"github.com/sunder-solver/sunder/driver"
+	"github.com/sunder-solver/sunder/internal/base/system"
 )
 
 func solveCommand() *cli.Command {
@@ -18,6 +18,7 @@ func solveCommand() *cli.Command {
 		Flags: []cli.Flag{
 			&cli.BoolFlag{Name: "json", Usage: "print the answer as one JSON object, and the log on standard error"},
 			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write the answer to `FILE` (.sol, .osrl or .json)"},
+			&cli.BoolFlag{Name: "attached", Usage: "end the search, as Ctrl-C does, when standard input gives a byte or ends"},
 		},
 		Action: func(c *cli.Context) error {
 			if c.NArg() == 0 {
@@ -29,19 +30,14 @@ func solveCommand() *cli.Command {
 			}
 			job := driver.Job{File: path, Options: c.Args().Tail(), Output: c.String("output"), JSON: c.Bool("json")}
 			if job.JSON {
-				job.Stdout = reserveStdout()
+				job.Stdout = system.ReserveStdout()
 			}
-			return job.Run(c.Context)
+			if !c.Bool("attached") {
+				return job.Run(c.Context)
+			}
+			ctx, cancel := system.UntilInput(c.Context, os.Stdin)
+			defer cancel()
+			return job.Run(ctx)
 		},
 	}
-}
-
-// reserveStdout returns the only way left to standard output. Whatever a native library prints
-// goes to standard error from here on.
-func reserveStdout() *os.File {
-	reserved, err := unix.Dup(unix.Stdout)
-	if err != nil || unix.Dup2(unix.Stderr, unix.Stdout) != nil {
-		return os.Stdout
-	}
-	return os.NewFile(uintptr(reserved), os.Stdout.Name())
 }

@@ -11,11 +11,11 @@ import (
 	"math"
 	"os"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/sunder-solver/sunder/driver"
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/base/system"
 	"github.com/sunder-solver/sunder/internal/base/table"
 	"github.com/sunder-solver/sunder/internal/model/families"
 	"github.com/sunder-solver/sunder/solvers"
@@ -102,11 +102,11 @@ type run struct {
 
 // measure solves with one thread. Its limit is in processor time, so that a busy machine changes little.
 func measure(m *expr.Model, method string, params map[string]string, limit time.Duration) run {
-	options, start := solvers.DefaultOptions(), processorTime()
+	options, start := solvers.DefaultOptions(), system.ProcessorTime()
 	options.Threads, options.Params = 1, params
 	ctx, cancel := context.WithCancel(context.Background())
 	go func() {
-		for left := limit; left > 0 && ctx.Err() == nil; left = limit - (processorTime() - start) {
+		for left := limit; left > 0 && ctx.Err() == nil; left = limit - (system.ProcessorTime() - start) {
 			time.Sleep(min(left, time.Second))
 		}
 		cancel()
@@ -115,17 +115,9 @@ func measure(m *expr.Model, method string, params map[string]string, limit time.
 	if cancel(); err != nil {
 		log.Fatalf("tables: %s on %s: %v", method, m.Name, err)
 	}
-	r := run{result, (processorTime() - start).Seconds()}
+	r := run{result, (system.ProcessorTime() - start).Seconds()}
 	log.Println(m.Name, method, params, r.timeOrGap())
 	return r
-}
-
-func processorTime() time.Duration {
-	var usage syscall.Rusage
-	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-		log.Fatal("tables: ", err)
-	}
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
 // timeOrGap is the time to a proven optimum, or else the gap that is left.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"os/exec"
-	"syscall"
 	"time"
 )
 
@@ -26,19 +25,16 @@ type Outcome struct {
 	Failure error
 }
 
-const pollInterval = 100 * time.Millisecond
-
 // Run starts cmd and waits for its end. The command's output must go to files, as a pipe would
 // wait for its children. The error says that the command could not be started, or ctx has ended.
 func Run(ctx context.Context, cmd *exec.Cmd, limits Limits) (Outcome, error) {
-	group, release, err := guardedGroup()
+	group, err := newGroup()
 	if err != nil {
 		return Outcome{}, err
 	}
-	defer release()
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pgid: group}
+	defer group.kill()
 	start := time.Now()
-	if err := cmd.Start(); err != nil {
+	if err := group.start(cmd); err != nil {
 		return Outcome{}, err
 	}
 	ended := make(chan Outcome, 1)
@@ -46,8 +42,6 @@ func Run(ctx context.Context, cmd *exec.Cmd, limits Limits) (Outcome, error) {
 		err := cmd.Wait()
 		ended <- Outcome{Elapsed: time.Since(start), CPU: cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(), Failure: err}
 	}()
-	family := newFamily(group, cmd.Process.Pid)
-	defer family.kill()
 
 	deadline, poll := time.After(limits.Time), time.Tick(pollInterval)
 	var peak int64
@@ -62,7 +56,7 @@ func Run(ctx context.Context, cmd *exec.Cmd, limits Limits) (Outcome, error) {
 		case <-deadline:
 			cause = fmt.Errorf("killed after %.3g s: it overran the time limit", limits.Time.Seconds())
 		case <-poll:
-			if peak = max(peak, family.residentMB()); limits.MemoryMB > 0 && peak > limits.MemoryMB {
+			if peak = max(peak, group.residentMB()); limits.MemoryMB > 0 && peak > limits.MemoryMB {
 				cause = fmt.Errorf("killed at %d MB: it overran the memory limit", peak)
 			}
 		}
@@ -71,21 +65,4 @@ func Run(ctx context.Context, cmd *exec.Cmd, limits Limits) (Outcome, error) {
 	outcome := <-ended
 	outcome.MemoryMB, outcome.Failure = peak, cause
 	return outcome, ctx.Err()
-}
-
-// guardedGroup starts a process group whose leader kills it when a pipe from this process closes.
-// That happens on release, and also when this process is killed and can clean up nothing.
-func guardedGroup() (group int, release func(), err error) {
-	guard := exec.Command("/bin/sh", "-c", "trap '' HUP INT TERM; read line; kill -s KILL 0")
-	guard.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-	if _, err := guard.StdinPipe(); err != nil {
-		return 0, nil, err
-	}
-	if err := guard.Start(); err != nil {
-		return 0, nil, err
-	}
-	return guard.Process.Pid, func() {
-		_ = syscall.Kill(-guard.Process.Pid, syscall.SIGKILL)
-		_ = guard.Wait() // it reports the kill
-	}, nil
 }

@@ -10,8 +10,8 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
-	"syscall"
 
+	"github.com/sunder-solver/sunder/internal/base/system"
 	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
@@ -73,7 +73,7 @@ func OpenFile(path string) (*File, []Record, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return nil, nil, err
 	}
-	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o666)
+	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666) // Windows cannot truncate a file that is open for appending
 	if err != nil {
 		return nil, nil, err
 	}
@@ -92,7 +92,7 @@ func (f *File) resume() ([]Record, error) {
 	if info, err := f.file.Stat(); err != nil || !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("%s is not a regular file", path)
 	}
-	if err := syscall.Flock(int(f.file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); errors.Is(err, syscall.EWOULDBLOCK) {
+	if err := system.TryLock(f.file); errors.Is(err, system.ErrLocked) {
 		return nil, fmt.Errorf("another benchmark is writing %s", path)
 	} else if err != nil {
 		return nil, fmt.Errorf("cannot lock %s: %w", path, err)
@@ -129,7 +129,7 @@ func (f *File) Append(r Record) error {
 }
 
 func (f *File) write(data []byte) error {
-	if _, err := f.file.Write(data); err != nil {
+	if _, err := f.file.WriteAt(data, f.size); err != nil {
 		return errors.Join(err, f.file.Truncate(f.size))
 	}
 	f.size += int64(len(data))

@@ -10,11 +10,11 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/sunder-solver/sunder/driver"
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/base/system"
 	"github.com/sunder-solver/sunder/internal/model/modelfile"
 	"github.com/sunder-solver/sunder/solvers"
 	_ "github.com/sunder-solver/sunder/solvers/rrhs"
@@ -84,12 +84,12 @@ func header() string {
 func rows(name string, model *expr.Model) (string, error) {
 	lines := []string{"| **" + name + "** | iterations |", "| | first feasible |", "| | seconds |", "| | status |"}
 	for _, c := range columns {
-		before := processorTime()
+		before := system.ProcessorTime()
 		r, err := driver.Solve(context.Background(), model, "rrhs", c.options())
 		if err != nil {
 			return "", err
 		}
-		seconds, first := (processorTime() - before).Seconds(), r.Stats["first_feasible_iteration"]
+		seconds, first := (system.ProcessorTime() - before).Seconds(), r.Stats["first_feasible_iteration"]
 		if first == nil {
 			first = "–"
 		}
@@ -120,10 +120,4 @@ func status(r solvers.Result) string {
 	default:
 		return fmt.Sprintf("%.2g", gap)
 	}
-}
-
-func processorTime() time.Duration {
-	var usage syscall.Rusage
-	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // it fails only for bad arguments
-	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }

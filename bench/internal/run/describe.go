@@ -10,6 +10,7 @@ import (
 
 	"github.com/sunder-solver/sunder/bench/internal/result"
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/base/memory"
 )
 
 func describe(m *expr.Model, class string) result.Model {
@@ -91,7 +92,7 @@ var thisMachine = sync.OnceValue(func() result.Machine {
 	last, _ := strconv.Atoi(procEntry("/proc/cpuinfo", `(?s).*\nprocessor\s*: (\d+)`))
 	return result.Machine{
 		CPU:   cmp.Or(procEntry("/proc/cpuinfo", `model name\s*: (.*)`), runtime.GOARCH),
-		Cores: max(runtime.NumCPU(), last+1), MemoryMB: kilobytes >> 10, System: runtime.GOOS + "/" + runtime.GOARCH,
+		Cores: max(runtime.NumCPU(), last+1), MemoryMB: cmp.Or(kilobytes>>10, memory.Capacity()>>20), System: runtime.GOOS + "/" + runtime.GOARCH,
 	}
 })
 

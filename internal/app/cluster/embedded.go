@@ -14,10 +14,10 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/sunder-solver/sunder/internal/app/cluster/access"
+	"github.com/sunder-solver/sunder/internal/base/system"
 )
 
 const serverProgram = "sunder-server"
@@ -83,7 +83,7 @@ func findServer() (string, error) {
 // launch starts the process, and gives its URL once it listens. Wait returns when it has ended.
 func (s *embedded) launch(life context.Context) (address string, wait func(), _ error) {
 	process := exec.CommandContext(life, s.program, "-attached", "-listen", s.Listen, "-store", s.Store, "-creds", s.Creds, "-cert", s.Cert, "-key", s.Key)
-	process.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} // Ctrl-C is for the coordinator
+	system.OwnGroup(process) // Ctrl-C is for the coordinator
 	input, inputErr := process.StdinPipe()
 	output, outputErr := process.StdoutPipe()
 	if err := errors.Join(inputErr, outputErr); err != nil {

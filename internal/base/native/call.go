@@ -1,11 +1,7 @@
 package native
 
-// #include "will.h"
-import "C"
-
 import (
 	"sync"
-	"sync/atomic"
 	"time"
 )
 
@@ -42,11 +38,6 @@ func (c *Call) Leave() {
 	lastSeen.Delete(c)
 	c.count(-1)
 }
-
-// calls counts by Library, for the signal handler to read.
-var calls = &C.sunder_calls
-
-func (c *Call) count(change int32) { atomic.AddInt32((*int32)(&calls[c.library]), change) }
 
 // Stuck finds a library with a call that has given no sign of life for so long.
 func Stuck(patience time.Duration) (library Library, found bool) {

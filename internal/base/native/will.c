@@ -1,3 +1,5 @@
+//go:build cgo && unix
+
 // Whatever runs after a crash uses only async-signal-safe calls: any lock may be held.
 #include "will.h"
 

@@ -1,7 +1,5 @@
-// Package native keeps a crash or a hang, above all in a C++ library, from costing the user the answer.
-//
-// After a crash no Go code can be trusted to run. So the answer is prepared beforehand, as a
-// will, and a signal handler in C writes it out.
+//go:build cgo && unix
+
 package native
 
 // #include <stdlib.h>
@@ -12,19 +10,19 @@ import (
 	"bytes"
 	"runtime/debug"
 	"sync"
+	"sync/atomic"
 )
 
-// Cause stands, in a document's text, for what has ended the process.
-const Cause = "a fatal error of unknown kind"
+// Linked says that the build has cgo, and with it CLP, the loader of Ipopt, and the will.
+const Linked = true
 
-// Document is a text for a file.
-type Document struct {
-	Text []byte
-	// The text goes to Temporary, which then replaces Path. Without a Temporary it goes to Path,
-	// and without a Path to the open file Descriptor.
-	Path, Temporary string
-	Descriptor      uintptr
-}
+// Libraries describes the build to its user.
+const Libraries = "with CLP, and Ipopt if it is installed"
+
+// count keeps the number of calls under way where the signal handler can read it.
+func (c *Call) count(change int32) { atomic.AddInt32((*int32)(&calls[c.library]), change) }
+
+var calls = &C.sunder_calls
 
 var install = sync.OnceFunc(func() { C.sunder_will_install() })
 

@@ -10,6 +10,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/sunder-solver/sunder/internal/base/system"
 )
 
 // WriteFile replaces the file at path by what write produces, compressed if path ends in ".gz".
@@ -19,8 +21,8 @@ func WriteFile(path string, write func(io.Writer) error) error {
 	if err == nil {
 		return nil
 	}
-	if system := (*fs.PathError)(nil); errors.As(err, &system) {
-		err = system.Err // its path is the temporary one
+	if cause := (*fs.PathError)(nil); errors.As(err, &cause) {
+		err = cause.Err // its path is the temporary one
 	}
 	return fmt.Errorf("cannot write %s: %w", path, err)
 }
@@ -48,7 +50,7 @@ func replace(path string, write func(io.Writer) error) error {
 		_ = os.Chmod(temporary, old.Mode().Perm()) // some file systems have no modes
 	}
 	if err == nil {
-		err = os.Rename(temporary, path)
+		err = system.Rename(temporary, path)
 	}
 	if err != nil {
 		_ = os.Remove(temporary)

@@ -1,4 +1,5 @@
-// Package clp solves linear programs with COIN-OR CLP.
+//go:build cgo && unix
+
 package clp
 
 // #cgo pkg-config: clp

@@ -1,4 +1,4 @@
-//go:build linux
+//go:build cgo && linux
 
 package clp_test
 

@@ -1,3 +1,5 @@
+//go:build cgo && unix
+
 #include "shim.h"
 
 #include <ClpSimplex.hpp>

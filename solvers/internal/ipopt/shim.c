@@ -1,3 +1,5 @@
+//go:build cgo && unix
+
 // Ipopt's C interface, loaded on first use. The declarations below fit 3.11 to 3.14: those
 // differ in their truth type, int or bool, so truth values are only ever returned to Ipopt,
 // as 0 or 1, and never read from it.

@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"os"
 	"strconv"
+	"time"
 )
 
+const pollInterval = 100 * time.Millisecond
+
 // family follows the processes of a run through Linux's /proc, also those that leave its group.
-// On other systems it sees none.
 type family struct {
 	group, root int
 	// strays left the group. Each is held by a handle, since its number may be reused.
