@@ -10,7 +10,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
 
 	"github.com/sunder-solver/sunder/driver"
 	"github.com/sunder-solver/sunder/expr"
