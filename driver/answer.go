@@ -21,19 +21,21 @@ import (
 // answer is all that a run has to tell, in whichever format.
 type answer struct {
 	solvers.Result
-	failure  error
-	duals    []float64
-	conflict *conflict
-	pool     *pool
-	method   string
-	objno    int
-	elapsed  time.Duration
+	failure             error
+	duals, reducedCosts []float64
+	conflict            *conflict
+	pool                *pool
+	method              string
+	objno               int
+	elapsed             time.Duration
 	// incumbents are the improvements of the objective, in their order.
 	incumbents []incumbent
 	// model is the file's, with only the chosen objective. Both are nil if the run ended before reading did.
 	file                   *modelfile.File
 	model                  *expr.Model
 	variables, constraints int
+	// noSuffixTables spares Pyomo the tables, which it appends to the message unless it has asked for their suffix.
+	noSuffixTables bool
 }
 
 type incumbent struct {
@@ -102,7 +104,14 @@ func (a *answer) writeSol(w io.Writer) error {
 	}
 	add("relmipgap", relative)
 	add("absmipgap", absolute)
-	solution.Suffixes = slices.Concat(solution.Suffixes, a.conflict.suffixes(), a.pool.suffixes(solution.Objective))
+	// The suffix with a table comes last: Pyomo may stop reading there.
+	solution.Suffixes = slices.Concat(solution.Suffixes, a.pool.suffixes(solution.Objective), a.reducedCostSuffixes(), a.conflict.suffixes())
+	if a.conflict != nil {
+		solution.Primal = startValues(a.model) // Pyomo fails on a variable that has a suffix and no value
+		if !a.noSuffixTables {
+			solution.Tables = map[string]string{"iis": iisTable}
+		}
+	}
 	return nl.WriteSolution(w, header, solution)
 }
 

@@ -39,6 +39,7 @@ func (r *run) findConflict(ctx, overtime context.Context) {
 		return
 	}
 	a.conflict = &conflict{Irreducible: !slices.ContainsFunc(members, func(m iis.Member) bool { return !m.Needed })}
+	a.noSuffixTables = calledByPyomo(r.program, r.Options)
 	checker := expr.NewChecker(model)
 	for _, m := range members {
 		name := checker.Name(expr.Violation{Condition: conditionOf[m.Kind], Index: m.Index})

@@ -220,17 +220,16 @@ func (r *run) solve(ctx context.Context, method solvers.Method) {
 // findDuals gives up when ctx ends, or when it would make a long run noticeably longer.
 func (r *run) findDuals(ctx context.Context) {
 	model, x := r.answer.model, r.answer.X
-	if x == nil || len(model.Constraints) == 0 || r.answer.failure != nil || r.answer.Status == solvers.Unbounded {
+	if x == nil || r.answer.failure != nil || r.answer.Status == solvers.Unbounded {
 		return
 	}
 	ctx, cancel := context.WithTimeout(ctx, max(2*time.Second, time.Since(r.start)/4))
 	defer cancel()
-	r.answer.duals, _ = await(ctx, func() ([]float64, error) { // an answer is complete without them
-		if duals, ok := solvers.Duals(ctx, model, x); ok {
-			return duals, nil
-		}
-		return nil, nil
+	found, _ := await(ctx, func() (found [2][]float64, _ error) { // an answer is complete without them
+		found[0], found[1], _ = solvers.DualsAndReducedCosts(ctx, model, x)
+		return found, nil
 	})
+	r.answer.duals, r.answer.reducedCosts = found[0], found[1]
 }
 
 // report ends the log. AMPL prints the message of the .sol file itself.
@@ -249,7 +248,7 @@ func (r *run) report() {
 	if want&wantPrimals != 0 && a.X != nil {
 		r.log.values("variable", "value", a.X, a.model.VariableName)
 	}
-	if want&wantDuals != 0 && a.duals != nil {
+	if want&wantDuals != 0 && len(a.duals) > 0 {
 		r.log.values("constraint", "dual value", a.duals, a.model.ConstraintName)
 	}
 }

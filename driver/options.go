@@ -80,17 +80,17 @@ func generalOptions() []Option {
 	}, {
 		Param: solvers.Param{Name: "timelim", Default: "none", Max: inf,
 			Help: "Seconds of wall time, reading the model included."},
-		Aliases: []string{"timelimit", "time_limit", "lim:time", "maxtime"},
+		Aliases: []string{"timelimit", "time_limit", "lim:time", "maxtime", "limits/time", "reslim"},
 		set:     func(s *settings, v value) { s.TimeLimit = time.Duration(v.limit(float64(time.Second))) },
 	}, {
 		Param: solvers.Param{Name: "nodelim", Default: "none", Max: inf, Whole: true,
 			Help: "Nodes of the search tree; 0 and 1 both mean the root alone."},
-		Aliases: []string{"nodelimit", "node_limit", "lim:nodes"},
+		Aliases: []string{"nodelimit", "node_limit", "lim:nodes", "limits/nodes"},
 		set:     func(s *settings, v value) { s.NodeLimit = v.limit(1) },
 	}, {
 		Param: solvers.Param{Name: "memlim", Default: "0", Max: inf,
 			Help: "Memory in MB; 0 means 80% of the machine's or container's. Near the limit the search goes depth first, and then stops."},
-		Aliases: []string{"memlimit", "memory_limit", "lim:mem"},
+		Aliases: []string{"memlimit", "memory_limit", "lim:mem", "limits/memory"},
 		set:     func(s *settings, v value) { s.MemoryLimit = int64(math.Ceil(min(v.float(), 1<<40))) },
 	}, {
 		Param: solvers.Param{Name: "checkpoint", Default: "none",
@@ -104,12 +104,12 @@ func generalOptions() []Option {
 	}, {
 		Param: solvers.Param{Name: "mipgap", Default: fmt.Sprint(defaults.RelativeGap), Max: inf,
 			Help: "Stop when the gap, divided by the magnitude of the objective, is at most this."},
-		Aliases: []string{"gap", "relgap", "rel_gap", "mip:gap"},
+		Aliases: []string{"gap", "relgap", "rel_gap", "mip:gap", "epsr", "limits/gap", "mip_rel_gap", "optcr"},
 		set:     func(s *settings, v value) { s.RelativeGap = min(v.float(), math.MaxFloat64) },
 	}, {
 		Param: solvers.Param{Name: "mipgapabs", Default: fmt.Sprint(defaults.AbsoluteGap), Max: inf,
 			Help: "Stop when the gap, the distance between objective and bound, is at most this."},
-		Aliases: []string{"absgap", "abs_gap", "mip:gapabs"},
+		Aliases: []string{"absgap", "abs_gap", "mip:gapabs", "epsa", "limits/absgap", "mip_abs_gap", "optca"},
 		set:     func(s *settings, v value) { s.AbsoluteGap = min(v.float(), math.MaxFloat64) },
 	}, {
 		Param: solvers.Param{Name: "cutoff", Default: "none", Min: -inf, Max: inf,
@@ -124,12 +124,12 @@ func generalOptions() []Option {
 	}, {
 		Param: solvers.Param{Name: "bestbndstop", Default: "none", Min: -inf, Max: inf,
 			Help: "Stop when the bound proves that no point is better than this."},
-		Aliases: []string{"mip:bestbndstop"},
+		Aliases: []string{"mip:bestbndstop", "bestbdstop"},
 		set:     func(s *settings, v value) { s.BoundTarget = finite(v.float()) },
 	}, {
 		Param: solvers.Param{Name: "feastol", Default: fmt.Sprint(defaults.FeasibilityTolerance), Max: 1,
 			Help: "The absolute violation allowed in a constraint. Bounds and integrality hold exactly."},
-		Aliases: []string{"alg:feastol"},
+		Aliases: []string{"alg:feastol", "feasibilitytol", "absconfeastol", "numerics/feastol"},
 		set:     func(s *settings, v value) { s.FeasibilityTolerance = v.float() },
 	}, {
 		Param: solvers.Param{Name: "certify", Default: "0", Max: 1, Whole: true,
@@ -138,7 +138,7 @@ func generalOptions() []Option {
 	}, {
 		Param: solvers.Param{Name: "threads", Default: "0", Max: 4096, Whole: true,
 			Help: "The most threads that a method may use; 0 means one for each core."},
-		Aliases: []string{"tech:threads"},
+		Aliases: []string{"tech:threads", "parallel/maxnthreads", "lp/threads"},
 		set: func(s *settings, v value) {
 			if s.Threads = v.int(); s.Threads == 0 {
 				s.Threads = runtime.GOMAXPROCS(0)
@@ -147,12 +147,12 @@ func generalOptions() []Option {
 	}, {
 		Param: solvers.Param{Name: "seed", Default: "0", Max: math.MaxUint32, Whole: true,
 			Help: "The seed of the random numbers."},
-		Aliases: []string{"tech:seed"},
+		Aliases: []string{"tech:seed", "randomization/randomseedshift"},
 		set:     func(s *settings, v value) { s.Seed = int64(v.float()) },
 	}, {
 		Param: solvers.Param{Name: "outlev", Default: "1", Max: 5, Whole: true,
 			Help: "0: no log. 1: the progress table and a summary. 2 or more: also every better point and the method's figures."},
-		Aliases: []string{"tech:outlev"},
+		Aliases: []string{"tech:outlev", "outputflag"},
 		set:     func(s *settings, v value) { s.outlev = v.int() },
 	}, {
 		Param: solvers.Param{Name: "objno", Default: "1", Max: math.MaxInt32, Whole: true,
@@ -166,7 +166,7 @@ func generalOptions() []Option {
 		set:     func(s *settings, v value) { s.wantsol = v.int() },
 	}, {
 		Param: solvers.Param{Name: "duals", Default: "1", Max: 1, Whole: true,
-			Help: "Whether solution files get dual values, which cost one more local solve."},
+			Help: "Whether solution files get dual values and reduced costs, which cost one more local solve."},
 		set: func(s *settings, v value) { s.duals = v.int() == 1 },
 	}, {
 		Param: solvers.Param{Name: "iisfind", Default: "0", Max: 1, Whole: true,
@@ -245,12 +245,20 @@ func findOption(name string) (Option, error) {
 			names = append(names, short)
 		}
 		for _, n := range names {
-			if distance := smetrics.WagnerFischer(typed, strings.ToLower(n), 1, 1, 1); distance < least {
+			if distance := smetrics.WagnerFischer(typed, strings.ToLower(n), 1, 1, 1); distance < least && resembles(typed, n, distance) {
 				nearest, least = o.Name, distance
 			}
 		}
 	}
+	if nearest == "" {
+		return Option{}, fmt.Errorf("unknown option %q; the switch -= lists them all", access.Redact(name))
+	}
 	return Option{}, fmt.Errorf("unknown option %q; the nearest is %q, and the switch -= lists them all", access.Redact(name), nearest)
+}
+
+// resembles reports whether typed may be a slip for name, from which it is distance edits away, or the start of name.
+func resembles(typed, name string, distance int) bool {
+	return distance <= min((len(typed)+1)/4, 3) || len(typed) >= 4 && strings.HasPrefix(name, typed)
 }
 
 // value is the text of an option's value, once it has been checked.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sunder-solver/sunder/internal/app/cluster/access"
 	"github.com/sunder-solver/sunder/internal/base/textio"
+	"github.com/sunder-solver/sunder/solvers"
 )
 
 // assignment is an option, by its main name, with the value that a user gave it.
@@ -26,6 +27,20 @@ func parseSettings(program string, args []string) (settings, error) {
 		}
 	}
 	return s, s.parse(&scanner{args: args, commandLine: true})
+}
+
+// unlimitedAtMinusOne are the names under which BARON and SCIP take -1 for no limit.
+var unlimitedAtMinusOne = []string{"maxtime", "limits/nodes"}
+
+// calledByPyomo recognises the client behind Pyomo's SolverFactory: no other gives its options twice,
+// as arguments and in the environment.
+func calledByPyomo(program string, args []string) bool {
+	inEnvironment, _ := parseSettings(program, nil) // a bad option has ended the run before
+	inArguments := defaultSettings()
+	_ = inArguments.parse(&scanner{args: args, commandLine: true})
+	return len(inArguments.given) > 0 && !slices.ContainsFunc(inArguments.given, func(a assignment) bool {
+		return !slices.Contains(inEnvironment.given, a)
+	})
 }
 
 // optionVariables names the environment variables that hold options. AMPL and Pyomo name theirs
@@ -44,6 +59,9 @@ func (s *settings) parse(in *scanner) error {
 		text, err := in.value(option.file)
 		if err != nil {
 			return fmt.Errorf("option %s: %w", name, err)
+		}
+		if text == "-1" && slices.Contains(unlimitedAtMinusOne, strings.ToLower(name)) {
+			text = "inf"
 		}
 		if err := s.assign(option, text); err != nil {
 			return err
@@ -67,6 +85,7 @@ func (s *settings) assign(option Option, text string) error {
 		if err := option.Check(text); err != nil {
 			return err
 		}
+		text = option.Text(solvers.Options{Params: map[string]string{option.Name: text}})
 	}
 	option.set(s, value(text))
 	if option.text != "" {

@@ -105,3 +105,37 @@ func FuzzOptions(f *testing.F) {
 		}
 	})
 }
+
+func TestOtherSolversNamesAndTruthWords(t *testing.T) {
+	want := defaultSettings()
+	want.TimeLimit, want.RelativeGap, want.AbsoluteGap, want.Threads = 7*time.Second, 0.5, 0.25, 3
+	want.findConflict, want.duals = true, false
+	for _, line := range []string{
+		"MaxTime=7 EpsR=0.5 EpsA=0.25 threads=3 iisfind=True duals=False",
+		"TimeLimit=7 MIPGap=0.5 MIPGapAbs=0.25 Threads=3 iisfind=yes duals=no OutputFlag=true",
+		"limits/time=7 limits/gap=0.5 limits/absgap=0.25 parallel/maxnthreads=3 limits/nodes=-1 iisfind=ON duals=off",
+	} {
+		got, err := parseSettings("sunder", strings.Fields(line))
+		if got.given = nil; err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %+v, %v", line, got, err)
+		}
+	}
+	for _, line := range []string{"timelim=true", "threads=on", "fake.mode=yes"} {
+		if _, err := parseSettings("sunder", []string{line}); err == nil {
+			t.Errorf("%s is accepted", line)
+		}
+	}
+}
+
+func TestHintOnlyWhenClose(t *testing.T) {
+	for typed, want := range map[string]string{
+		"timleim": "timelim", "thread": "threads", "feas": "feastol", "limits/tme": "timelim",
+		"tol": "", "Presolve": "", "max_iter": "", "NumLoc": "", "x": "",
+	} {
+		_, err := findOption(typed)
+		_, hint, _ := strings.Cut(err.Error(), "the nearest is ")
+		if (hint == "") != (want == "") || !strings.Contains(hint, want) {
+			t.Errorf("%s: %v", typed, err)
+		}
+	}
+}

@@ -137,7 +137,7 @@ func (r *run) writePool() (err error) {
 	}
 	for k, s := range r.answer.pool.solutions {
 		one := r.answer
-		one.X, one.Objective, one.duals, one.pool, one.Certificate = s.x, s.objective, nil, nil, nil
+		one.X, one.Objective, one.duals, one.reducedCosts, one.pool, one.Certificate = s.x, s.objective, nil, nil, nil, nil
 		one.Message = fmt.Sprintf("solution %d of %d in the pool", k+1, len(r.answer.pool.solutions))
 		if one.Status == solvers.Optimal && !r.settings.Closed(one.Objective, one.Bound) {
 			one.Status, one.Stop = solvers.Limit, "next best"

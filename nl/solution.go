@@ -25,6 +25,9 @@ type Solution struct {
 	Suffixes []expr.Suffix
 	// Variables and Constraints are the model's counts.
 	Variables, Constraints int
+	// Tables, by the name of a suffix, give AMPL words for its values: lines of a value, a word and
+	// a description. They are written, and not read.
+	Tables map[string]string
 }
 
 const optionsMark = "Options"
@@ -45,7 +48,7 @@ func WriteSolution(w io.Writer, header Header, s Solution) error {
 	}
 	out.line("objno", s.Objective, s.Code)
 	for _, suffix := range s.Suffixes {
-		out.suffix(suffix)
+		out.suffix(suffix, s.Tables[suffix.Name])
 	}
 	return out.Flush()
 }
@@ -88,12 +91,21 @@ func (w solutionWriter) options(h Header, counts ...int) {
 
 var defaultOptions = []int{1, 1, 0}
 
-func (w solutionWriter) suffix(s expr.Suffix) {
+func (w solutionWriter) suffix(s expr.Suffix, table string) {
 	if len(s.Values) == 0 {
 		return
 	}
-	w.line("suffix", suffixKind(s), len(s.Values), len(s.Name)+1, 0, 0)
+	// Pyomo never returns from a blank line in a table that it has not asked for.
+	rows := slices.DeleteFunc(strings.Split(table, "\n"), func(row string) bool { return strings.TrimSpace(row) == "" })
+	size := 0
+	for _, row := range rows {
+		size += len(row) + 1
+	}
+	w.line("suffix", suffixKind(s), len(s.Values), len(s.Name)+1, size, len(rows))
 	w.line(s.Name)
+	for _, row := range rows {
+		w.line(row)
+	}
 	for _, i := range slices.Sorted(maps.Keys(s.Values)) {
 		if s.Real {
 			w.line(i, formatReal(s.Values[i]))

@@ -2,8 +2,6 @@ package solvers
 
 import (
 	"context"
-	"fmt"
-	"math"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers/internal/certify"
@@ -28,26 +26,13 @@ type Certificate struct {
 //
 // The driver calls it under [Options.Certify], so a method need not.
 func Certify(ctx context.Context, model *expr.Model, r Result, options Options) Result {
-	refuse := func(reason string) Result {
-		r.Certificate = &Certificate{Reason: reason}
-		return r
-	}
-	if r.X == nil || len(r.X) != len(model.Variables) {
-		return refuse("there is no point to prove")
-	}
-	sense, gap := model.Sense(), max(options.AbsoluteGap, min(options.RelativeGap, 1)*math.Abs(r.Objective))
-	goal := certify.Goal{Tolerance: options.FeasibilityTolerance, Value: sense*r.Objective + gap/10}
-	if r.Status == Optimal {
-		goal.Value = min(goal.Value, sense*r.Bound+0.999*gap)
-	}
-	proof, err := certify.New(model).Near(ctx, r.X, goal)
+	proof, objective, err := certify.Claim{
+		X: r.X, Objective: r.Objective, Bound: r.Bound, Optimal: r.Status == Optimal, Tolerance: options.FeasibilityTolerance,
+		RelativeGap: options.RelativeGap, AbsoluteGap: options.AbsoluteGap, Closed: options.Closed,
+	}.Prove(ctx, model)
 	if err != nil {
-		return refuse(err.Error())
-	}
-	objective, _ := expr.NewChecker(model).Check(proof.X)
-	if r.Status == Optimal && sense*objective > sense*r.Bound && !options.Closed(objective, r.Bound) {
-		return refuse(fmt.Sprintf("the best point proved nearby has the objective %v, which would leave the gap open; "+
-			"a smaller feastol or a wider gap may help", proof.Objective))
+		r.Certificate = &Certificate{Reason: err.Error()}
+		return r
 	}
 	r.X, r.Objective = proof.X, objective
 	r.Certificate = &Certificate{Proved: true, Radius: proof.Radius, Objective: proof.Objective}

@@ -84,3 +84,20 @@ func TestDualsHeedTheContext(t *testing.T) {
 		t.Errorf("got %v after cancellation", duals)
 	}
 }
+
+func TestReducedCosts(t *testing.T) {
+	inf := math.Inf(1)
+	for _, sense := range []float64{1, -1} {
+		// On the circle the objective is −x − √(4 − x²), whose slope at the bound x = 1 is 1/√3 − 1.
+		m := &expr.Model{}
+		x, y, z, n := m.Continuous("x", -inf, 1), m.Continuous("y", -9, 9), m.Continuous("z", 2, 5), m.Integer("n", 0, 9)
+		m.Constrain("", -inf, m.Add(m.Square(x), m.Square(y)), 4)
+		m.Objectives = []expr.Objective{{Maximize: sense < 0, Body: m.Scale(sense, m.Sub(m.Add(m.Square(z), m.Square(n)), m.Add(x, y)))}}
+		_, got, ok := solvers.DualsAndReducedCosts(t.Context(), m, []float64{1, math.Sqrt(3), 2, 3})
+		for j, want := range []float64{1/math.Sqrt(3) - 1, 0, 4, 6} {
+			if !ok || math.Abs(got[j]-sense*want) > 1e-6*math.Abs(want) {
+				t.Fatalf("sense %v: got %v, %v", sense, got, ok)
+			}
+		}
+	}
+}

@@ -9,7 +9,8 @@ import (
 )
 
 // Param declares one of a method's own options: a word out of Choices if it has any, else a
-// number from Min to Max. A switch is a whole number from 0 to 1.
+// number from Min to Max. A switch is a whole number from 0 to 1. For it, and for a level that counts
+// from 0, the words true, yes and on stand for 1, and false, no and off for 0.
 type Param struct {
 	// Name is the full name, METHOD.name.
 	Name     string
@@ -22,6 +23,7 @@ type Param struct {
 
 // Check says what is wrong with text as a value of p.
 func (p Param) Check(text string) error {
+	text = p.withoutTruthWord(text)
 	if len(p.Choices) > 0 {
 		if !slices.Contains(p.Choices, strings.ToLower(text)) {
 			return fmt.Errorf("option %s: %q is not one of %s", p.Name, text, strings.Join(p.Choices, ", "))
@@ -39,10 +41,31 @@ func (p Param) Check(text string) error {
 	return nil
 }
 
+// truthWords are the spellings of false and of true.
+var truthWords = [2][]string{{"0", "false", "no", "off"}, {"1", "true", "yes", "on"}}
+
+// withoutTruthWord translates a word for true or false into the value of p that means it, if p has one.
+func (p Param) withoutTruthWord(text string) string {
+	const mostLevels = 9
+	word := strings.ToLower(text)
+	for _, synonyms := range truthWords {
+		if !slices.Contains(synonyms, word) || slices.Contains(p.Choices, word) {
+			continue
+		}
+		if k := slices.IndexFunc(p.Choices, func(c string) bool { return slices.Contains(synonyms, c) }); k >= 0 {
+			return p.Choices[k]
+		}
+		if len(p.Choices) == 0 && p.Whole && p.Min == 0 && p.Max <= mostLevels {
+			return synonyms[0]
+		}
+	}
+	return text
+}
+
 // Text is the value of p in o, or its default if o has no valid one.
 func (p Param) Text(o Options) string {
 	if text, set := o.Params[p.Name]; set && p.Check(text) == nil {
-		return strings.ToLower(text)
+		return strings.ToLower(p.withoutTruthWord(text))
 	}
 	return p.Default
 }

@@ -106,7 +106,8 @@ func TestConflictIsReported(t *testing.T) {
 	m.Constrain("gap", 3, m.Sub(x, y), math.Inf(1))
 	stub := save(t, m)
 	expect(t, 0, `irreducible conflict \(IIS\) of 3 conditions:\n  constraint gap\n  upper bound x <= 2\n  lower bound y >= 0\n`, stub, "-AMPL", "iisfind=1")
-	for _, want := range []string{"objno 0 200\n", "suffix 0 2 4 0 0\niis\n0 3\n1 1\n", "suffix 1 1 4 0 0\niis\n1 4\n"} {
+	const table = "0\tnon\tnot in the iis\n1\tlow\tat lower bound\n2\tfix\tfixed\n3\tupp\tat upper bound\n4\tmem\tmember\n"
+	for _, want := range []string{"objno 0 200\n", "suffix 0 2 4 88 5\niis\n" + table + "0 3\n1 1\n", "suffix 1 1 4 88 5\niis\n" + table + "1 4\n"} {
 		if sol := read(stub + ".sol"); !strings.Contains(sol, want) {
 			t.Errorf("%q is missing from %s", want, sol)
 		}
