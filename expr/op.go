@@ -42,6 +42,8 @@ const (
 	OpAcosh     = operator.Acosh
 	OpAtanh     = operator.Atanh
 	OpErf       = operator.Erf
+	OpErfc      = operator.Erfc     // 1 − erf x
+	OpLogistic  = operator.Logistic // 1/(1 + e⁻ˣ)
 	OpGamma     = operator.Gamma
 	OpLogGamma  = operator.LogGamma // log Γ(x), x > 0
 	OpAbs       = operator.Abs

@@ -2,8 +2,10 @@ package nl
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/model/formula"
 )
 
 // operand is coef·node, or the constant coef if node is none. Holding constants and factors
@@ -11,7 +13,8 @@ import (
 type operand struct {
 	coef    float64
 	node    expr.ID
-	logical bool // the value is 0 or 1
+	logical bool  // the value is 0 or 1
+	symbol  int32 // if it may be a string, its place in reader.symbols, counted from 1
 }
 
 func constant(v float64) operand   { return operand{coef: v, node: none} }
@@ -19,7 +22,7 @@ func numeric(id expr.ID) operand   { return operand{coef: 1, node: id} }
 func logical(id expr.ID) operand   { return operand{coef: 1, node: id, logical: true} }
 func (a operand) negated() operand { return operand{coef: -a.coef, node: a.node} }
 
-// application is an operator that waits for the operands from start to end.
+// application is an operator that waits for the operands from start to end. Imported function i has the code ^i.
 type application struct{ code, start, end int32 }
 
 // expression reads operators in prefix order, with explicit stacks since files nest very deep.
@@ -37,6 +40,7 @@ func (r *reader) expression(u use) operand {
 			r.pending = r.pending[:len(r.pending)-1]
 		}
 		if len(r.pending) == 0 {
+			r.refuseStrings(r.operands)
 			return r.operands[0]
 		}
 	}
@@ -56,9 +60,9 @@ func (r *reader) token(u use) {
 	case 'n', 's', 'l':
 		r.operands = append(r.operands, constant(r.number(letter)))
 	case 'f':
-		r.fail("imported functions are not supported")
+		r.call()
 	case 'h':
-		r.fail("strings are not supported")
+		r.operands = append(r.operands, r.stringConstant())
 	default:
 		r.unexpected(what)
 	}
@@ -80,20 +84,21 @@ func (r *reader) operator() {
 	if code < 0 || code >= len(opcodes) || opcodes[code] == (opcode{}) {
 		r.fail("operator o%d is not known", code)
 	}
-	if name := opcodes[code].refused; name != "" {
-		r.fail("%s (o%d) is not supported", name, code)
-	}
 	arity := opcodes[code].arity
 	if arity == list {
 		r.nextRecord()
 		arity = r.count("the number of operands")
-		if arity == 0 && (code == opMin || code == opMax || code == opPiecewise) {
+		if arity == 0 && slices.Contains([]int{opMin, opMax, opPiecewise, opNumberOf, opNumberOfStrings}, code) {
 			r.fail("operator o%d has no operands", code)
 		}
 	}
 	if code == opPiecewise {
 		arity *= 2 // the slopes, the breakpoints between them, and the argument
 	}
+	r.await(code, arity)
+}
+
+func (r *reader) await(code, arity int) {
 	start := len(r.operands)
 	r.pending = append(r.pending, application{int32(code), int32(start), int32(min(start+arity, math.MaxInt32))})
 }
@@ -109,6 +114,15 @@ func (r *reader) node(a operand) expr.ID {
 }
 
 func (r *reader) apply(code int, args []operand) operand {
+	switch code {
+	case opIfStrings:
+		return r.symbolicIf(args)
+	case opNumberOfStrings:
+		return r.counting(code, args)
+	}
+	if r.refuseStrings(args); code < 0 {
+		return r.imported(^code, args)
+	}
 	if function := opcodes[code].function; function != expr.OpConst {
 		var nodes [3]expr.ID
 		for k, a := range args {
@@ -129,6 +143,12 @@ func (r *reader) apply(code int, args []operand) operand {
 		return numeric(r.model.Pow(r.node(args[0]), r.node(args[1])))
 	case opSquare:
 		return numeric(r.model.Square(r.node(args[0])))
+	case opSignPower:
+		return numeric(formula.SignPower(&r.model.Graph, r.node(args[0]), r.node(args[1])))
+	case opCount, opNumberOf, opAllDiff, opNotAllDiff:
+		return r.counting(code, args)
+	case opAtLeast, opAtMost, opExactly, opNotAtLeast, opNotAtMost, opNotExactly:
+		return logical(r.comparison(countComparisons[code], r.node(args[0]), r.node(args[1])))
 	case opMin, opMax, opLess, opIntDiv, opPrecision, opRound, opTrunc, opPiecewise:
 		return numeric(r.nonsmooth(code, args))
 	case opLT, opLE, opEQ, opGE, opGT, opNE:

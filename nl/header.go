@@ -36,7 +36,7 @@ const (
 // sizes are the counts in a header that shape the model.
 type sizes struct {
 	variables, constraints, objectives, assertions, defined int
-	jacobian, gradients                                     int
+	nonlinearConstraints, jacobian, gradients               int
 	layout
 }
 
@@ -47,7 +47,7 @@ func (s *scanner) header() (h Header, z sizes) {
 	s.checkRoom(z.constraints, "constraints")
 	s.checkRoom(z.objectives, "objectives")
 	s.checkRoom(z.assertions, "logical constraints")
-	s.counts(2, nil, nil)
+	s.counts(2, &z.nonlinearConstraints, nil)
 	s.counts(2, nil, nil)
 	s.counts(2, &z.inConstraints, &z.inObjectives, &z.inBoth)
 	var arithmetic int

@@ -30,48 +30,41 @@ func (l layout) fits(variables int) bool {
 		l.integerInBoth <= l.inBoth && l.integerInConstraints <= l.inConstraints && l.integerInObjectives <= l.inObjectives
 }
 
+const unknownOrder = "the header's counts of nonlinear variables follow no known order, so the integer ones cannot be told"
+
 func (r *reader) markIntegers() {
-	l, variables := r.layout, r.model.Variables
+	var integer []bool
+	switch l, uses := r.layout, r.jumpUses(); {
+	case uses != nil:
+		integer = l.integersByUse(uses)
+	case l.integerInConstraints > max(0, l.inConstraints-l.inBoth) || l.integerInObjectives > max(0, l.inObjectives-l.inConstraints):
+		r.failInHeader(unknownOrder)
+	default:
+		integer = l.integersByPosition(r.variables)
+	}
+	for j := range integer {
+		r.model.Variables[j].Integer = integer[j]
+	}
+}
+
+func (r *reader) failInHeader(cause string) {
+	r.pos, r.order = 0, nil
+	r.fail("%s", cause)
+}
+
+// integersByPosition marks the integer variables of a file in AMPL's order.
+func (l layout) integersByPosition(variables int) []bool {
+	integer := make([]bool, variables)
 	mark := func(end, count int) {
 		for j := end - count; j < end; j++ {
-			variables[j].Integer = true
+			integer[j] = true
 		}
 	}
-	mark(len(variables), l.linearBinary+l.linearInteger)
-	if r.defined == 0 && l.isJuMP(r.uses) {
-		l.markByUse(variables, r.uses)
-		return
-	}
-	if l.integerInConstraints > max(0, l.inConstraints-l.inBoth) || l.integerInObjectives > max(0, l.inObjectives-l.inConstraints) {
-		r.pos, r.order = 0, nil
-		r.fail("the header's counts of nonlinear variables follow no known order, so the integer ones cannot be told")
-	}
+	mark(variables, l.linearBinary+l.linearInteger)
 	mark(l.inBoth, l.integerInBoth)
 	mark(l.inConstraints, l.integerInConstraints)
 	mark(l.inObjectives, l.integerInObjectives)
-}
-
-// isJuMP recognises JuMP's layout, in which inObjectives is a count and not an end, and either
-// of the two one-sided blocks may come first. AMPL's layout has no room for so many nonlinear variables.
-func (l layout) isJuMP(uses []use) bool {
-	nonlinear := 0
-	for _, u := range uses {
-		if u != 0 {
-			nonlinear++
-		}
-	}
-	return l.inBoth < min(l.inConstraints, l.inObjectives) && nonlinear == l.inConstraints+l.inObjectives-l.inBoth
-}
-
-// markByUse finds the blocks from the expressions, and marks the last variables of each.
-func (l layout) markByUse(variables []expr.Variable, uses []use) {
-	left := [...]int{byBoth: l.integerInBoth, byConstraint: l.integerInConstraints, byObjective: l.integerInObjectives}
-	for j := len(uses) - 1; j >= 0; j-- {
-		if left[uses[j]] > 0 {
-			left[uses[j]]--
-			variables[j].Integer = true
-		}
-	}
+	return integer
 }
 
 // arrange lists the variables in the order of the format.

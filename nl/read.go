@@ -8,6 +8,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/base/textio"
+	"github.com/sunder-solver/sunder/internal/model/formula"
 )
 
 // ReadFile reads the model at path, with the names in the .col and .row files beside it.
@@ -37,6 +38,7 @@ func Read(in io.Reader, name string) (_ *expr.Model, _ Header, err error) {
 	r := &reader{scanner: scanner{name: name, data: data}}
 	var header Header
 	header, r.sizes = r.header()
+	r.headerEnd = r.pos
 	r.allocate()
 	for r.nextRecord(); !r.atEnd(); r.nextRecord() {
 		r.segment()
@@ -66,6 +68,11 @@ type reader struct {
 	rows, goals []body
 	linear      []expr.Term
 	suffixes    map[suffixKey]int // positions in the model
+	functions   map[int]string    // the names of the imported ones
+	strings     map[string]int
+	symbols     []expr.ID
+	pairs       formula.PairCount
+	headerEnd   int
 
 	jacobianRead, gradientsRead int
 	hasRanges, hasBounds        bool
@@ -94,7 +101,7 @@ func (r *reader) allocate() {
 	r.rows = slices.Repeat([]body{{nonlinear: none}}, r.constraints)
 	r.goals = slices.Repeat([]body{{nonlinear: none}}, r.objectives)
 	r.linear = make([]expr.Term, 0, entries)
-	r.suffixes = map[suffixKey]int{}
+	r.suffixes, r.functions, r.strings = map[suffixKey]int{}, map[int]string{}, map[string]int{}
 }
 
 func (r *reader) segment() {
@@ -134,10 +141,7 @@ func (r *reader) segment() {
 	case 'S':
 		r.suffix()
 	case 'F':
-		for range 3 {
-			r.integer("an imported function's signature")
-		}
-		r.fail("imported function %s is not supported: the file holds only its name", textio.Quote(r.word("a function's name")))
+		r.declareFunction()
 	default:
 		r.unexpected("a segment")
 	}

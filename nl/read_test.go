@@ -113,6 +113,20 @@ func TestOperators(t *testing.T) {
 		"o70 3 n2 o29 v0 v1 o22 v0 v1":    0,
 		"o71 3 n0 o22 v0 v1 o29 v0 v1":    1,
 		"o35 o28 v1 n0 o39 v1 o12 1 s-12": -12,
+		"o59 3 o28 v0 n0 o28 v1 n0 v3":    2,
+		"o60 5 n-7 v1 v0 o0 v2 n-7 n-7":   3,
+		"o60 1 v0":                        0,
+		"o61 5 h1:a h1:b o65 o28 v0 n0 h1:a n0 o65 v2 h1:a v2 h2:a#": 1,
+		"o61 3 v2 h0: o65 v2 h1:a n0":                                1,
+		"o74 3 v0 v1 v2":                                             1,
+		"o74 3 v0 v1 n2.5":                                           0,
+		"o75 3 v2 v1 n0":                                             1,
+		"o74 1 v0":                                                   1,
+		"o79 v0":                                                     1 / (1 + math.Exp(-2.5)),
+		"o43 o79 o2 n100 v1":                                         -700,
+		"o79 o16 v3":                                                 0,
+		"o80 v1 n1.5":                                                -7 * math.Sqrt(7),
+		"o80 v1 v0":                                                  -49 * math.Sqrt(7),
 	} {
 		m, err := read(withObjective(tokens, ""))
 		modeltest.Must(t, err)
@@ -154,20 +168,22 @@ func TestErrorsNameFileLineAndCause(t *testing.T) {
 		edit(" 2 1 1 0 0", " 2 1"):       "m.nl:2: expected a count in the header, found the end of the line",
 		edit(" 0 0 0 1 0", " 5 0 0 1 0"): "m.nl:7: the counts of nonlinear and integer variables do not fit",
 		strings.Replace(edit(" 0 0 0 1 0", " 0 0 0 0 1"), " 2 0 0", " 2 2 0", 1): "m.nl:1: the header's counts of nonlinear variables follow no known order",
-		edit("v1", "v2"):              "m.nl:14: 2 is out of range for a variable",
-		edit("o2", "o99"):             "m.nl:12: operator o99 is not known",
-		edit("o2", "o74"):             "m.nl:12: the constraint-programming operator alldiff (o74) is not supported",
-		edit("o2", "o59"):             "m.nl:12: the counting operator count",
-		edit("o2", "o57"):             "m.nl:14: the number of digits in round must be a constant",
-		edit("v1", "h1:a"):            "m.nl:14: strings are not supported",
-		edit("C0", "F0 1 -1 kth\nC0"): `m.nl:11: imported function "kth" is not supported`,
-		edit("0 1.5", "0 1,5"):        `m.nl:30: expected a coefficient, found "1,5"`,
-		edit("0 1.5", "0 inf"):        "m.nl:30: a coefficient must be finite",
-		edit("1 4", "1 NaN"):          `m.nl:20: expected an upper bound, found "NaN"`,
-		edit("1 4", "5 1 3"):          "m.nl:20: the complementing variable 3 is not between 1 and 2",
-		edit("2 -1", "7 -1"):          "m.nl:23: expected a kind of bound",
-		edit("O0 1", "C0\nn1\nO0 1"):  "m.nl:15: this segment appears twice",
-		product + "Z\n":               `m.nl:32: expected a segment, found "Z"`,
+		edit("v1", "v2"):     "m.nl:14: 2 is out of range for a variable",
+		edit("o2", "o99"):    "m.nl:12: operator o99 is not known",
+		edit("o2", "o60\n0"): "m.nl:13: operator o60 has no operands",
+		edit("o2", "o74\n4000"+strings.Repeat("\nv0", 3998)): "more than the limit of 5000000 pairs",
+		edit("o2", "f0 2"):                      "m.nl:12: imported function 0 is called before its F segment",
+		edit("C0\no2", "F0 0 1 cbrt\nC0\nf0 2"): "m.nl:13: imported function cbrt is called with 2 operands, and takes 1",
+		edit("o2", "o57"):                       "m.nl:14: the number of digits in round must be a constant",
+		edit("v1", "h1:a"):                      "m.nl:14: a string stands where a number is needed",
+		edit("C0", "F0 1 -1 kth\nC0"):           `m.nl:11: imported function "kth" is not supported`,
+		edit("0 1.5", "0 1,5"):                  `m.nl:30: expected a coefficient, found "1,5"`,
+		edit("0 1.5", "0 inf"):                  "m.nl:30: a coefficient must be finite",
+		edit("1 4", "1 NaN"):                    `m.nl:20: expected an upper bound, found "NaN"`,
+		edit("1 4", "5 1 3"):                    "m.nl:20: the complementing variable 3 is not between 1 and 2",
+		edit("2 -1", "7 -1"):                    "m.nl:23: expected a kind of bound",
+		edit("O0 1", "C0\nn1\nO0 1"):            "m.nl:15: this segment appears twice",
+		product + "Z\n":                         `m.nl:32: expected a segment, found "Z"`,
 		strings.Replace(edit("v1", "v2"), " 0 0 0 0 0", " 0 1 0 0 0", 1): "m.nl:14: defined variable 2 is used before its definition",
 	} {
 		_, err := read(text)
@@ -231,6 +247,19 @@ func TestNames(t *testing.T) {
 		got := []string{m.Name, m.Variables[0].Name, m.Variables[1].Name, m.Constraints[0].Name}
 		if !reflect.DeepEqual(got, []string{"my café", "flow['a b']", "débit", want}) {
 			t.Errorf("the names are %q", got)
+		}
+	}
+}
+
+func TestComparisonsOfACount(t *testing.T) {
+	// The values are for k = 1, 2 and 3, with two true operands.
+	for code, want := range map[int][3]float64{62: {1, 1, 0}, 63: {0, 1, 1}, 66: {0, 1, 0}, 67: {0, 0, 1}, 68: {1, 0, 0}, 69: {1, 0, 1}} {
+		for k := range want {
+			m, err := read(withObjective(fmt.Sprintf("o%d n%d o59 3 v0 v1 v2", code, k+1), ""))
+			modeltest.Must(t, err)
+			if got := m.Eval([]float64{1, 0, 5, 0}, nil)[m.Objectives[0].Body]; got != want[k] {
+				t.Errorf("o%d with k = %d is %v", code, k+1, got)
+			}
 		}
 	}
 }

@@ -16,6 +16,7 @@ var format = export.Format{
 		expr.OpSign:     sign,
 		expr.OpSignPow:  signPower,
 		expr.OpErf:      nil,
+		expr.OpErfc:     nil,
 		expr.OpGamma:    nil,
 		expr.OpLogGamma: nil,
 	},

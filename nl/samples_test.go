@@ -11,12 +11,8 @@ func TestSamples(t *testing.T) {
 	for _, sample := range modeltest.Samples(t, "nl") {
 		t.Run(sample.Name, func(t *testing.T) {
 			m, header, err := nl.ReadFile(sample.Path)
-			switch {
-			case sample.Has("imported-function"):
+			if sample.Has("imported-function") {
 				modeltest.MustFail(t, err, sample.Name, "imported function")
-				return
-			case sample.Has("counting"):
-				modeltest.MustFail(t, err, sample.Name, "operator", "not supported")
 				return
 			}
 			modeltest.Must(t, err)

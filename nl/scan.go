@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"strconv"
 
 	"github.com/sunder-solver/sunder/internal/base/textio"
 )
@@ -210,4 +211,18 @@ func (s *scanner) word(what string) string {
 		s.expected(what, nil)
 	}
 	return string(field)
+}
+
+// text is a string of any bytes, which in a text file follows its length and a colon.
+func (s *scanner) text(what string) string {
+	if s.order != nil {
+		return s.word(what)
+	}
+	digits, _, found := bytes.Cut(s.data[s.pos:min(s.pos+12, len(s.data))], []byte(":"))
+	length, err := strconv.Atoi(string(digits))
+	if !found || err != nil {
+		s.expected("the length of "+what, s.field())
+	}
+	s.pos += len(digits) + 1
+	return string(s.take(length, what))
 }

@@ -18,7 +18,7 @@ import (
 
 var (
 	encodings  = []nl.Encoding{nl.Text, nl.Binary}
-	unwritable = []expr.Op{expr.OpErf, expr.OpGamma, expr.OpLogGamma}
+	unwritable = []expr.Op{expr.OpErf, expr.OpErfc, expr.OpGamma, expr.OpLogGamma}
 )
 
 func rewritten(t modeltest.T, m *expr.Model, encoding nl.Encoding) (*expr.Model, nl.Order) {

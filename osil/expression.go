@@ -42,6 +42,11 @@ func (r *reader) apply(o *operator, args []expr.ID) expr.ID {
 	if len(args) < o.fewest || len(args) > o.most {
 		r.fail("<%s> cannot have %d operands", o.tag, len(args))
 	}
+	if o.tag == "allDiff" {
+		if err := r.pairs.Add(len(args)); err != nil {
+			r.fail("%w", err)
+		}
+	}
 	return o.build(&r.model.Graph, args)
 }
 

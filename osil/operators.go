@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/model/formula"
 )
 
 // tags names the elements that mean just what an operator of the graph means.
@@ -41,6 +42,7 @@ func operatorTable() map[string]*operator {
 		{"product", 0, many, product},
 		{"min", 1, many, chain(expr.OpMin)},
 		{"max", 1, many, chain(expr.OpMax)},
+		{"allDiff", 0, many, formula.AllDifferent},
 		{"minus", 2, 2, func(g *expr.Graph, x []expr.ID) expr.ID { return g.Sub(x[0], x[1]) }},
 		{"negate", 1, 1, func(g *expr.Graph, x []expr.ID) expr.ID { return g.Scale(-1, x[0]) }},
 		{"square", 1, 1, func(g *expr.Graph, x []expr.ID) expr.ID { return g.Square(x[0]) }},
@@ -110,12 +112,7 @@ func logarithm(g *expr.Graph, x []expr.ID) expr.ID {
 	return g.Div(g.Apply(expr.OpLog, x[1]), g.Apply(expr.OpLog, x[0]))
 }
 
-func signPower(g *expr.Graph, x []expr.ID) expr.ID {
-	if g.Op(x[1]) == expr.OpConst && g.Param(x[1]) > 0 {
-		return g.ApplyParam(expr.OpSignPow, g.Param(x[1]), x[0])
-	}
-	return g.Mul(g.Apply(expr.OpSign, x[0]), g.Pow(g.Apply(expr.OpAbs, x[0]), x[1]))
-}
+func signPower(g *expr.Graph, x []expr.ID) expr.ID { return formula.SignPower(g, x[0], x[1]) }
 
 func quotient(g *expr.Graph, x []expr.ID) expr.ID { return g.Apply(expr.OpTrunc, g.Div(x[0], x[1])) }
 

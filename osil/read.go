@@ -9,6 +9,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/base/textio"
+	"github.com/sunder-solver/sunder/internal/model/formula"
 )
 
 // ReadFile reads the model at path.
@@ -68,6 +69,7 @@ type row struct {
 
 type reader struct {
 	*document
+	pairs          formula.PairCount
 	model          *expr.Model
 	rows, goals    []row
 	items, entries allowance

@@ -113,7 +113,7 @@ func TestErrorsNameFileLineAndCause(t *testing.T) {
 		edit(`qTerm idx="0`, `qTerm idx="-2`):          `m.osil:9: idx of <qTerm> is "-2", not a whole number from -1 to 0`,
 		edit("<exp>", "<exp><E/>"):                     "m.osil:10: <exp> cannot have 2 operands",
 		edit("<exp>", "<E/><exp>"):                     "m.osil:10: <nl> holds 2 expressions",
-		edit("<exp>", "<exp><allDiff/>"):               "m.osil:10: the operator <allDiff> is not supported",
+		edit("<exp>", "<exp><round/>"):                 "m.osil:10: the operator <round> is not supported",
 		edit("<constraints>", "<cones/><constraints>"): "m.osil:7: <cones> in <instanceData> is not supported",
 	} {
 		_, err := read(text)
@@ -163,8 +163,6 @@ func TestSamples(t *testing.T) {
 			switch {
 			case sample.Has("matrix-programming"):
 				modeltest.MustFail(t, err, sample.Name, "<matri", "not supported")
-			case sample.Has("allDiff"):
-				modeltest.MustFail(t, err, sample.Name, "<allDiff> is not supported")
 			default:
 				modeltest.Must(t, err)
 				sample.Check(t, m)

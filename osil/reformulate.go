@@ -15,8 +15,19 @@ var format = export.Format{
 		expr.OpXLogX:     export.XLogX,
 		expr.OpAtan2:     arctan2,
 		expr.OpRound:     roundToEven,
+		expr.OpErfc:      errorComplement,
+		expr.OpLogistic:  logistic,
 		expr.OpPrecision: nil,
 	},
+}
+
+func errorComplement(g *expr.Graph, x []expr.ID, _ float64) expr.ID {
+	return g.Sub(g.Const(1), g.Apply(expr.OpErf, x[0]))
+}
+
+// logistic is (1 + tanh(x/2))/2, which cannot overflow.
+func logistic(g *expr.Graph, x []expr.ID, _ float64) expr.ID {
+	return g.Linear(0.5, expr.Term{Coef: 0.5, Node: g.Apply(expr.OpTanh, g.Scale(0.5, x[0]))})
 }
 
 // arctan2 divides by the larger operand. At the origin it is 0.

@@ -60,6 +60,11 @@ const (
 	Step   // 1 where x ≥ 0, else 0
 	IsZero // 1 where x = 0, else 0
 
+	// Checkpoints know a model by the numbers above, so new operators go last.
+
+	Logistic // 1/(1 + e⁻ˣ)
+	Erfc     // 1 − erf x
+
 	count
 )
 

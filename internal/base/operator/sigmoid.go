@@ -2,7 +2,7 @@ package operator
 
 import "math"
 
-// The hyperbolic functions, the inverse trigonometric and hyperbolic functions, and erf.
+// The hyperbolic functions, the inverse trigonometric and hyperbolic functions, the error functions and the logistic function.
 
 func init() {
 	table[Sinh] = entry{name: "sinh", unary: &curve{
@@ -104,6 +104,27 @@ func init() {
 		form:       always(flattening),
 		inverse:    func(y, _ float64, _ bool) span { return enclosed(y, math.Erfinv(y)).Mul(padded(1, libraryError)) },
 	}}
+	table[Erfc] = entry{name: "erfc", unary: &curve{
+		value:   plain(math.Erfc),
+		enclose: within(between(0, 2), math.Erfc),
+		derivatives: func(x, _ float64) (float64, float64) {
+			first := -2 / math.SqrtPi * math.Exp(-x*x)
+			return first, -2 * (floats.Clamp(x) * first)
+		},
+		extraError: func(x, _ float64) float64 { return min(x*x, 745) },
+		peak:       1 / math.Sqrt2,
+		form:       always(form{domain: reals, left: concaveFall, right: convexFall}),
+	}}
+	table[Logistic] = entry{name: "logistic", unary: &curve{
+		value:   plain(logistic),
+		enclose: within(between(0, 1), logistic),
+		derivatives: func(x, _ float64) (float64, float64) {
+			first := logistic(x) * logistic(-x)
+			return first, -first * math.Tanh(x/2)
+		},
+		peak: 2 * math.Atanh(1/math.Sqrt(3)),
+		form: always(flattening),
+	}}
 }
 
 // flattening is the form of an S: rising, and steepest at 0.
@@ -126,4 +147,13 @@ func acos(x float64) float64 { return 2 * math.Atan(math.Sqrt((1-x)/(1+x))) }
 func asinDerivatives(x, _ float64) (first, second float64) {
 	first = 1 / math.Sqrt((1-x)*(1+x))
 	return first, x * first * first * first
+}
+
+// logistic is 1/(1 + e⁻ˣ), without overflow and with all its digits in the lower tail.
+func logistic(x float64) float64 {
+	small := math.Exp(-math.Abs(x))
+	if x < 0 {
+		return small / (1 + small)
+	}
+	return 1 / (1 + small)
 }

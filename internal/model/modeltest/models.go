@@ -19,7 +19,7 @@ var (
 	unaryOps = []expr.Op{
 		expr.OpPow, expr.OpSignPow, expr.OpExpBase, expr.OpSqrt, expr.OpExp, expr.OpLog, expr.OpLog10, expr.OpLog2,
 		expr.OpXLogX, expr.OpSin, expr.OpCos, expr.OpTan, expr.OpAsin, expr.OpAcos, expr.OpAtan, expr.OpSinh, expr.OpCosh,
-		expr.OpTanh, expr.OpAsinh, expr.OpAcosh, expr.OpAtanh, expr.OpErf, expr.OpGamma, expr.OpLogGamma, expr.OpAbs,
+		expr.OpTanh, expr.OpAsinh, expr.OpAcosh, expr.OpAtanh, expr.OpErf, expr.OpErfc, expr.OpLogistic, expr.OpGamma, expr.OpLogGamma, expr.OpAbs,
 		expr.OpFloor, expr.OpCeil, expr.OpTrunc, expr.OpRound, expr.OpPrecision, expr.OpSign, expr.OpStep, expr.OpIsZero,
 	}
 )

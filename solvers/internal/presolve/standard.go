@@ -33,10 +33,7 @@ func (s *state) standardize() {
 	for _, pair := range m.Complements {
 		s.standardizeComplement(pair)
 	}
-	facts := enclose.New(m)
-	for _, a := range m.Assertions {
-		m.Constrain(a.Name, 1, truth(m, facts, a.Body), infinity)
-	}
+	s.standardizeLogic()
 	m.Sets, m.Complements, m.Assertions = nil, nil, nil
 	for j := range m.Variables {
 		bounds := boundsOf(&m.Variables[j])

@@ -83,7 +83,7 @@ func isContinuous(op operator.Op, p float64) bool {
 		operator.Log, operator.Log10, operator.Log2, operator.XLogX,
 		operator.Sin, operator.Cos, operator.Tan, operator.Asin, operator.Acos, operator.Atan,
 		operator.Sinh, operator.Cosh, operator.Tanh, operator.Asinh, operator.Acosh, operator.Atanh,
-		operator.Erf, operator.Gamma, operator.LogGamma:
+		operator.Erf, operator.Erfc, operator.Logistic, operator.Gamma, operator.LogGamma:
 		return true
 	}
 	return op == operator.SignPow && p > 0

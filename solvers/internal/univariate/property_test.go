@@ -21,7 +21,7 @@ var (
 	functions    = rapid.SampledFrom([]expr.Op{
 		expr.OpExp, expr.OpLog, expr.OpSqrt, expr.OpXLogX, expr.OpSin, expr.OpCos, expr.OpTan, expr.OpAsin,
 		expr.OpAcos, expr.OpAtan, expr.OpSinh, expr.OpCosh, expr.OpTanh, expr.OpAsinh, expr.OpAcosh,
-		expr.OpAtanh, expr.OpErf, expr.OpLog10, expr.OpGamma, expr.OpLogGamma,
+		expr.OpAtanh, expr.OpErf, expr.OpErfc, expr.OpLogistic, expr.OpLog10, expr.OpGamma, expr.OpLogGamma,
 	})
 	ends = rapid.OneOf(
 		rapid.Float64Range(-6, 6),
