@@ -34,6 +34,8 @@ type answer struct {
 	file                   *modelfile.File
 	model                  *expr.Model
 	variables, constraints int
+	// allObjectives says that model has a level of the file's objectives instead, and rows for the levels after the file's own.
+	allObjectives bool
 	// noSuffixTables spares Pyomo the tables, which it appends to the message unless it has asked for their suffix.
 	noSuffixTables bool
 }
@@ -60,6 +62,11 @@ func (a *answer) remarks() []string {
 	}
 	if a.Message != "" {
 		lines = append(lines, a.Message)
+	}
+	for _, o := range a.objectiveValues() {
+		if o.Value != nil {
+			lines = append(lines, fmt.Sprintf("  %s = %.10g", o.Name, *o.Value))
+		}
 	}
 	return lines
 }
@@ -91,7 +98,7 @@ func (a *answer) writeSol(w io.Writer) error {
 		Primal: a.X, Dual: a.duals, Variables: a.variables, Constraints: a.constraints,
 	}
 	add := func(name string, value float64) {
-		if a.model != nil && len(a.model.Objectives) > 0 {
+		if a.model != nil && len(a.model.Objectives) > 0 && !a.allObjectives {
 			solution.Suffixes = append(solution.Suffixes,
 				expr.Suffix{Name: name, Target: expr.OnObjectives, Real: true, Values: map[int]float64{solution.Objective: value}})
 		}
@@ -105,7 +112,7 @@ func (a *answer) writeSol(w io.Writer) error {
 	add("relmipgap", relative)
 	add("absmipgap", absolute)
 	// The suffix with a table comes last: Pyomo may stop reading there.
-	solution.Suffixes = slices.Concat(solution.Suffixes, a.pool.suffixes(solution.Objective), a.reducedCostSuffixes(), a.conflict.suffixes())
+	solution.Suffixes = slices.Concat(solution.Suffixes, a.pool.suffixes(solution.Objective), a.reducedCostSuffixes(), a.conflict.suffixes(a.constraints))
 	if a.conflict != nil {
 		solution.Primal = startValues(a.model) // Pyomo fails on a variable that has a suffix and no value
 		if !a.noSuffixTables {
@@ -137,6 +144,11 @@ func (a *answer) writeOSrL(w io.Writer) error {
 	if len(model.Objectives) > 0 {
 		model, result.Target = a.file.Model, a.objno-1
 	}
+	if a.allObjectives { // the format has no place for a blend
+		if result.Bound = math.NaN(); a.X != nil {
+			result.Objective = model.Eval(a.X, nil)[model.Objectives[0].Body]
+		}
+	}
 	return osil.WriteResult(w, model, result)
 }
 
@@ -160,6 +172,7 @@ type jsonAnswer struct {
 	Seconds     float64                    `json:"seconds"`
 	Incumbents  []incumbent                `json:"incumbents"`
 	Variables   []jsonVariable             `json:"variables"`
+	Objectives  []jsonObjective            `json:"objectives,omitempty"`
 	Pool        []jsonSolution             `json:"pool,omitempty"`
 	Conflict    *conflict                  `json:"iis,omitempty"`
 	Stats       map[string]json.RawMessage `json:"stats"`
@@ -179,7 +192,7 @@ func (a *answer) writeJSON(w io.Writer) error {
 		Objective: finite(a.Objective), Bound: finite(a.Bound), Gap: finite(gap),
 		Method: a.method, Nodes: a.Nodes, Seconds: a.elapsed.Seconds(), Incumbents: append([]incumbent{}, a.incumbents...),
 		Variables: make([]jsonVariable, len(a.X)), Stats: map[string]json.RawMessage{},
-		Pool: a.pool.json(), Conflict: a.conflict,
+		Objectives: a.objectiveValues(), Pool: a.pool.json(), Conflict: a.conflict,
 	}
 	if a.failure != nil {
 		out.Status, out.Stop = "error", ""
@@ -188,7 +201,7 @@ func (a *answer) writeJSON(w io.Writer) error {
 		out.Certified, out.Certificate = &c.Proved, newJSONCertificate(c)
 	}
 	for j, v := range a.X {
-		out.Variables[j] = jsonVariable{a.model.VariableName(j), finite(v)}
+		out.Variables[j] = jsonVariable{cmp.Or(a.model.Variables[j].Name, a.model.VariableName(j)), finite(v)}
 	}
 	for name, v := range a.Stats {
 		out.Stats[name] = marshalLeniently(v)

@@ -76,8 +76,8 @@ func (c *conflict) describe(model *expr.Model) string {
 	return text
 }
 
-// suffixes mark the members with the numbers of AMPL's table for "iis".
-func (c *conflict) suffixes() []expr.Suffix {
+// suffixes mark the members with the numbers of AMPL's table for "iis". The file has only so many rows.
+func (c *conflict) suffixes(rows int) []expr.Suffix {
 	const low, fix, upp, mem = 1, 2, 3, 4
 	if c == nil {
 		return nil
@@ -85,7 +85,7 @@ func (c *conflict) suffixes() []expr.Suffix {
 	variables, constraints := map[int]float64{}, map[int]float64{}
 	for _, m := range c.Members {
 		switch {
-		case m.Kind == iis.Constraint:
+		case m.Kind == iis.Constraint && m.Index < rows:
 			constraints[m.Index] = mem
 		case m.Kind == iis.LowerBound:
 			variables[m.Index] = low

@@ -59,6 +59,8 @@ type run struct {
 	log      *logger
 	answer   answer
 	recorder *recorder
+	// levels are nil unless several objectives are optimised.
+	levels []level
 	// unwritten is the failure to write any file other than the answer's.
 	unwritten error
 	will      *will
@@ -97,7 +99,7 @@ func (r *run) execute(ctx context.Context) (err error) {
 	defer cancel()
 
 	r.log = newLogger(r)
-	r.log.banner(r.settings.given, !r.noEcho)
+	r.log.banner(&r.settings, !r.noEcho)
 	switch err := r.read(overtime); {
 	case errors.Is(err, errAbandoned):
 		r.answer.Stop, r.answer.Message = stopReason(ctx, ""), "stopped while reading the model"
@@ -108,7 +110,7 @@ func (r *run) execute(ctx context.Context) (err error) {
 		if err := r.openCheckpoint(outputs); err != nil {
 			return err
 		}
-		r.solve(ctx, method)
+		r.solveObjectives(ctx, method)
 		r.will.settle(r.answer)
 		r.finishPool(ctx)
 		r.findConflict(ctx, overtime)
@@ -153,7 +155,15 @@ func (r *run) read(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if osol := r.settings.osol; osol != nil {
+		if err := osol.Apply(file.Model); err != nil {
+			return fmt.Errorf("option osol: %w", err)
+		}
+	}
 	model, err := withObjective(file.Model, r.settings.objno)
+	if r.settings.wantsAllObjectives(file.Model) {
+		model, err = r.readLevels(file.Model)
+	}
 	if err != nil {
 		return err
 	}
@@ -163,7 +173,7 @@ func (r *run) read(ctx context.Context) error {
 		}
 	}
 	r.answer.file, r.answer.model, r.answer.Result = file, model, nothingKnown(model.Sense())
-	r.answer.variables, r.answer.constraints = len(model.Variables), len(model.Constraints)
+	r.answer.variables, r.answer.constraints = len(model.Variables), len(file.Model.Constraints)
 	return nil
 }
 
@@ -181,9 +191,22 @@ func withObjective(model *expr.Model, objno int) (*expr.Model, error) {
 	return &view, nil
 }
 
+// solveObjectives says what is to be solved, and solves it.
+func (r *run) solveObjectives(ctx context.Context, method solvers.Method) {
+	a, all := &r.answer, r.answer.file.Model
+	r.log.model(a.model, a.constraints, r.settings.method)
+	if r.levels != nil {
+		r.solveLevels(ctx, method)
+		return
+	}
+	if n := len(all.Objectives); n > 1 && a.objno > 0 {
+		r.log.objective(fmt.Sprintf("objective %d of %d (see the options objno and multiobj)", a.objno, n), a.model.Sense() < 0, objectiveName(all, a.objno-1))
+	}
+	r.solve(ctx, method)
+}
+
 func (r *run) solve(ctx context.Context, method solvers.Method) {
 	a, options := &r.answer, r.settings.Options
-	r.log.model(a.model, r.settings.method)
 	if r.log.level > 0 {
 		options.Log = r.log.remark
 	}
@@ -229,7 +252,7 @@ func (r *run) findDuals(ctx context.Context) {
 		found[0], found[1], _ = solvers.DualsAndReducedCosts(ctx, model, x)
 		return found, nil
 	})
-	r.answer.duals, r.answer.reducedCosts = found[0], found[1]
+	r.answer.duals, r.answer.reducedCosts = found[0][:min(len(found[0]), r.answer.constraints)], found[1] // without the rows of levels
 }
 
 // report ends the log. AMPL prints the message of the .sol file itself.

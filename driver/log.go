@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/base/printable"
 	"github.com/sunder-solver/sunder/solvers"
 )
 
@@ -36,19 +37,22 @@ func newLogger(r *run) *logger {
 	return l
 }
 
-func (l *logger) banner(given []assignment, echo bool) {
+func (l *logger) banner(s *settings, echo bool) {
 	if l.level == 0 {
 		return
 	}
 	fmt.Fprintln(l.w, "sunder", Version)
-	for _, a := range given {
+	for _, a := range s.given {
 		if echo {
-			fmt.Fprintf(l.w, "%s=%s\n", a.name, a.value)
+			fmt.Fprintf(l.w, "%s=%s\n", a.name, printable.Line(a.value))
 		}
+	}
+	for _, line := range s.remarks {
+		l.remark(line)
 	}
 }
 
-func (l *logger) model(m *expr.Model, method string) {
+func (l *logger) model(m *expr.Model, constraints int, method string) {
 	if l.level == 0 {
 		return
 	}
@@ -65,7 +69,23 @@ func (l *logger) model(m *expr.Model, method string) {
 		goal = "maximize"
 	}
 	fmt.Fprintf(l.w, "model %s: %s, %s (%d integer), %s; method %s\n",
-		m.Name, goal, count(len(m.Variables), "variable"), integers, count(len(m.Constraints), "constraint"), method)
+		printable.Line(m.Name), goal, count(len(m.Variables), "variable"), integers, count(constraints, "constraint"), method)
+}
+
+// objective says which of several is optimised next, and begins a new table for it.
+func (l *logger) objective(which string, maximize bool, name string) {
+	if l.level == 0 {
+		return
+	}
+	if l.rows > 0 {
+		fmt.Fprintln(l.w)
+	}
+	goal := "minimize"
+	if maximize {
+		goal = "maximize"
+	}
+	fmt.Fprintf(l.w, "%s: %s %s\n", which, goal, name)
+	l.rows = 0
 }
 
 func (l *logger) remark(line string) { fmt.Fprintln(l.w, line) }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sunder-solver/sunder/internal/app/cluster"
 	"github.com/sunder-solver/sunder/internal/app/cluster/access"
+	"github.com/sunder-solver/sunder/osil"
 	"github.com/sunder-solver/sunder/solvers"
 )
 
@@ -38,6 +39,11 @@ type settings struct {
 	poolSize                        int
 	poolStub                        string
 	cluster                         cluster.Config
+	multiobj                        bool
+	osolFile                        string
+	osol                            *osil.Options
+	// remarks on the options go into the log.
+	remarks []string
 	// given holds the options that the user set, in order.
 	given []assignment
 }
@@ -159,6 +165,16 @@ func generalOptions() []Option {
 			Help: "Which objective to optimise, counted from 1; 0 asks for any feasible point."},
 		Aliases: []string{"obj:no"},
 		set:     func(s *settings, v value) { s.objno = v.int() },
+	}, {
+		Param: solvers.Param{Name: "multiobj", Default: "0", Max: 2, Whole: true,
+			Help: "1 or 2: optimise all objectives, in turn or blended, by the suffixes objpriority, objweight, objabstol and objreltol."},
+		Aliases: []string{"obj:multi"},
+		set:     func(s *settings, v value) { s.multiobj = v.int() > 0 },
+	}, {
+		Param: solvers.Param{Name: "osol", Default: "none",
+			Help: "An OSoL file with start values, branching priorities and options. The command line overrules its options."},
+		file: true,
+		set:  func(s *settings, v value) { s.osolFile = string(v) },
 	}, {
 		Param: solvers.Param{Name: "wantsol", Default: "0", Max: 15, Whole: true,
 			Help: "Without -AMPL, a sum of 1: write the .sol file, 2: print the variables, 4: print the duals, 8: omit the summary."},

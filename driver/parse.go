@@ -18,24 +18,44 @@ import (
 // assignment is an option, by its main name, with the value that a user gave it.
 type assignment struct{ name, value string }
 
-// parseSettings reads the options from the environment and then from args. The last value wins.
+// parseSettings reads the options from the environment, then from the OSoL file if one is named, and then from args.
+// The last value wins.
 func parseSettings(program string, args []string) (settings, error) {
+	s, err := parseWithOSoL(program, "", args)
+	if err == nil && s.osolFile != "" {
+		return parseWithOSoL(program, s.osolFile, args)
+	}
+	return s, err
+}
+
+func parseWithOSoL(program, path string, args []string) (settings, error) {
 	s := defaultSettings()
 	for _, variable := range optionVariables(program) {
 		if err := s.parse(&scanner{rest: os.Getenv(variable)}); err != nil {
 			return s, fmt.Errorf("$%s: %w", variable, err)
 		}
 	}
-	return s, s.parse(&scanner{args: args, commandLine: true})
+	if path != "" {
+		if err := s.readOSoL(path); err != nil {
+			return s, fmt.Errorf("option osol: %w", err)
+		}
+	}
+	err := s.parse(&scanner{args: args, commandLine: true})
+	return s, err
 }
 
-// unlimitedAtMinusOne are the names under which BARON and SCIP take -1 for no limit.
-var unlimitedAtMinusOne = []string{"maxtime", "limits/nodes"}
+// withoutMinusOne translates the -1 that BARON and SCIP take for no limit, under their names.
+func withoutMinusOne(name, text string) string {
+	if text == "-1" && slices.Contains([]string{"maxtime", "limits/nodes"}, strings.ToLower(name)) {
+		return "inf"
+	}
+	return text
+}
 
 // calledByPyomo recognises the client behind Pyomo's SolverFactory: no other gives its options twice,
 // as arguments and in the environment.
 func calledByPyomo(program string, args []string) bool {
-	inEnvironment, _ := parseSettings(program, nil) // a bad option has ended the run before
+	inEnvironment, _ := parseWithOSoL(program, "", nil) // a bad option has ended the run before
 	inArguments := defaultSettings()
 	_ = inArguments.parse(&scanner{args: args, commandLine: true})
 	return len(inArguments.given) > 0 && !slices.ContainsFunc(inArguments.given, func(a assignment) bool {
@@ -60,10 +80,7 @@ func (s *settings) parse(in *scanner) error {
 		if err != nil {
 			return fmt.Errorf("option %s: %w", name, err)
 		}
-		if text == "-1" && slices.Contains(unlimitedAtMinusOne, strings.ToLower(name)) {
-			text = "inf"
-		}
-		if err := s.assign(option, text); err != nil {
+		if err := s.assign(option, withoutMinusOne(name, text)); err != nil {
 			return err
 		}
 	}

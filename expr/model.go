@@ -3,6 +3,8 @@ package expr
 import (
 	"fmt"
 	"slices"
+
+	"github.com/sunder-solver/sunder/internal/base/printable"
 )
 
 // Model is an optimization problem over the expressions of its Graph. The zero value is empty.
@@ -134,14 +136,15 @@ func (m *Model) Suffix(name string, target SuffixTarget) map[int]float64 {
 }
 
 // VariableName is the name of variable j or, if it has none, the one that AMPL would give it.
+// It is safe to print: control characters are escaped.
 func (m *Model) VariableName(j int) string { return nameOr(m.Variables[j].Name, "_svar", j) }
 
-// ConstraintName is the name of constraint i or, if it has none, the one that AMPL would give it.
+// ConstraintName is VariableName for constraint i.
 func (m *Model) ConstraintName(i int) string { return nameOr(m.Constraints[i].Name, "_scon", i) }
 
 func nameOr(name, generic string, index int) string {
 	if name != "" {
-		return name
+		return printable.Line(name)
 	}
 	return fmt.Sprintf("%s[%d]", generic, index+1)
 }

@@ -114,7 +114,7 @@ func (c *Catalog) readRows(r *csv.Reader) error {
 		in.line, _ = r.FieldPos(0)
 		in.Name = in.Fact("name")
 		switch {
-		case in.Name == "" || in.Name[0] == '#' || columnName(in.Name) == "name":
+		case in.Name == "" || in.Name[0] == '#' || columnName(in.Name) == "name" || isSummary(in.Name, cells):
 			continue
 		case len(cells) > len(heading) && strings.Join(cells[len(heading):], "") != "":
 			return fmt.Errorf("%s:%d: %d cells under %d headings: a cell with %q in it needs quotes",
@@ -125,6 +125,19 @@ func (c *Catalog) readRows(r *csv.Reader) error {
 		firstLine[in.Name] = in.line
 		c.instances = append(c.instances, in)
 	}
+}
+
+var (
+	summaryLabel = lazyPattern(`(?i)^(.* )?((sub|grand ?)?tota(l|ls|le|al)( g[ée]n[ée]rale?)?|sum|summe|somme|suma|gesamt(ergebnis|summe)?|ergebnis|` +
+		`average|mean|median|mittelwert|moyenne|count|anzahl|min(imum)?|max(imum)?) ?:?$`)
+	startsWithLetter = lazyPattern(`^\pL`)
+)
+
+// isSummary recognises the row of totals or averages that a spreadsheet adds: a label, and no other word.
+// An instance of such a name has words in its row, such as its type.
+func isSummary(label string, cells []string) bool {
+	return summaryLabel().MatchString(label) &&
+		!slices.ContainsFunc(cells, func(cell string) bool { return cell != label && startsWithLetter().MatchString(cell) })
 }
 
 // truthValues are the words that spreadsheets put in the place of True and False.

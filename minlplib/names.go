@@ -11,7 +11,7 @@ var (
 )
 
 // ReadNames reads a list of instance names, separated by line ends, blanks, commas or semicolons.
-// It drops # comments, a heading "name" or "instance", the extension of a model file, and repeats.
+// It drops # comments, a heading "name" or "instance", a line of totals, the extension of a model file, and repeats.
 func ReadNames(path string) ([]string, error) {
 	text, err := readText(path)
 	if err != nil {
@@ -20,10 +20,11 @@ func ReadNames(path string) ([]string, error) {
 	var names []string
 	seen := map[string]bool{}
 	for line := range strings.Lines(text) {
-		if isSeparatorHint(line) {
+		cells := words(line)
+		if isSeparatorHint(line) || len(cells) > 1 && isSummary(cells[0], cells) {
 			continue
 		}
-		for _, w := range words(line) {
+		for _, w := range cells {
 			name, _ := InstanceName(w)
 			if !seen[name] && (len(names) > 0 || !nameHeading().MatchString(name)) {
 				seen[name] = true

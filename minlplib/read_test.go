@@ -184,3 +184,16 @@ func FuzzReaders(f *testing.F) {
 		}
 	})
 }
+
+func TestRowsOfTotalsAreNoInstances(t *testing.T) {
+	const instance = "max;2020-01-01;True;2;LP;1;;\n"
+	for _, row := range []string{"Total;;;1627;;128893.2;;", "Grand Total;;;4;;#DIV/0!;;", "Summe:;;;1627", "QCQP Total;;;103", "Total général;;;9", "AVERAGE"} {
+		c := must(ReadCatalog(write(t, "instancedata.csv", sampleCatalog+instance+row+"\n"+row+"\n")))
+		if got := selected(t, c, ""); got != "pump disk pool_1 pool_2 max" {
+			t.Errorf("with %q the instances are %s", row, got)
+		}
+	}
+	if got := must(ReadNames(write(t, "names.csv", "pump\nmax\nTotal;2\n"))); !slices.Equal(got, []string{"pump", "max"}) {
+		t.Errorf("the names are %q", got)
+	}
+}

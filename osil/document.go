@@ -32,12 +32,14 @@ func open(r io.Reader, name, root string) *document {
 		textio.Abort(fmt.Errorf("%s: %w", name, err))
 	}
 	d := &document{name: name, decoder: xml.NewDecoder(recode(content))}
-	d.decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
+	d.decoder.CharsetReader = alreadyUTF8
 	if d.next(); d.tag() != root {
 		d.fail("the root element is <%s>, not <%s>", d.tag(), root)
 	}
 	return d
 }
+
+func alreadyUTF8(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 
 var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)`)
 

@@ -26,6 +26,7 @@ func ReadFile(path string) (*expr.Model, error) {
 func Read(in io.Reader, name string) (_ *expr.Model, err error) {
 	defer textio.Recover(&err)
 	r := &reader{
+		weights:  map[int]float64{},
 		document: open(in, name, "osil"),
 		model:    &expr.Model{Name: textio.Stem(name)},
 		items:    allowance{limit: maxRepeatedItems, what: "variables, constraints and objectives"},
@@ -69,6 +70,7 @@ type row struct {
 
 type reader struct {
 	*document
+	weights        map[int]float64 // of the objectives
 	pairs          formula.PairCount
 	model          *expr.Model
 	rows, goals    []row
@@ -166,7 +168,7 @@ func (r *reader) objective() {
 	default:
 		r.fail("maxOrMin of <obj> is %s, not max or min", textio.Quote(sense))
 	}
-	goal, copies := row{constant: r.real("constant", 0)}, r.mult(&r.items)
+	goal, copies, weight := row{constant: r.real("constant", 0)}, r.mult(&r.items), r.real("weight", 1)
 	r.counted("numberOfObjCoef", func() int {
 		return r.each("coef", func() {
 			x := r.variableAt("idx")
@@ -176,7 +178,11 @@ func (r *reader) objective() {
 	})
 	goal.terms = slices.Clip(goal.terms) // the copies grow apart
 	for range copies {
+		r.weights[len(r.goals)] = weight
 		r.model.Objectives, r.goals = append(r.model.Objectives, o), append(r.goals, goal)
+	}
+	if weight != 1 {
+		setSuffix(r.model, "objweight", expr.OnObjectives, r.weights)
 	}
 }
 

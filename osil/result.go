@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/base/textio"
 )
 
 // The statuses that OSrL knows.
@@ -107,115 +106,19 @@ func (w writer) values(l valueList, values []float64, name func(int) string) {
 }
 
 func (w writer) objectiveValues(r Result) {
-	value := func(tag string, v float64, name string) {
-		if !math.IsNaN(v) {
-			w.open(tag, integer("numberOfObj", 1), attribute{"name", name})
-			w.leaf("obj", formatReal(v), integer("idx", -1-r.Target))
-			w.close(tag)
-		}
-	}
+	index := integer("idx", -1-r.Target)
 	others := 1
 	if math.IsNaN(r.Bound) {
 		others = 0
 	}
 	w.open("objectives", integer("numberOfOtherObjectiveResults", others))
-	if len(r.Primal) == len(w.model.Variables) {
-		value("values", r.Objective, "")
+	if len(r.Primal) == len(w.model.Variables) && !math.IsNaN(r.Objective) {
+		w.list("values", "numberOfObj", 1, func(int) { w.leaf("obj", formatReal(r.Objective), index) })
 	}
-	value("other", r.Bound, boundName)
+	if others > 0 {
+		w.open("other", integer("numberOfObj", 1), attribute{"name", boundName})
+		w.empty("obj", index, attribute{"value", formatReal(r.Bound)})
+		w.close("other")
+	}
 	w.close("objectives")
-}
-
-// ReadResult reads the first solution in an OSrL file. Values that it does not list are 0.
-func ReadResult(in io.Reader, name string) (_ Result, err error) {
-	defer textio.Recover(&err)
-	r := resultReader{document: open(in, name, "osrl"), Result: Result{Objective: math.NaN(), Bound: math.NaN()}}
-	r.pick(handlers{"general": r.general, "optimization": r.optimization})
-	r.close()
-	return r.Result, nil
-}
-
-type resultReader struct {
-	*document
-	Result
-}
-
-type handlers map[string]func()
-
-// pick hands the first child with each tag to its handler, and skips all others.
-func (d *document) pick(wanted handlers) {
-	for tag := range d.children() {
-		if handle, ok := wanted[tag]; ok {
-			delete(wanted, tag)
-			handle()
-		} else {
-			d.skip()
-		}
-	}
-}
-
-func (r *resultReader) general() {
-	r.pick(handlers{
-		"message": func() { r.Message = r.text() },
-		"generalStatus": func() {
-			if r.attribute("type") == Error {
-				r.Status = Error
-			}
-			r.skip()
-		},
-	})
-}
-
-func (r *resultReader) optimization() {
-	variables, constraints := r.count("numberOfVariables", -1), r.count("numberOfConstraints", -1)
-	r.pick(handlers{"solution": func() {
-		r.pick(handlers{
-			"status":        func() { r.Status = r.required("type"); r.skip() },
-			primals.section: func() { r.Primal = r.values(primals, variables) },
-			"objectives":    r.objectives,
-			duals.section:   func() { r.Dual = r.values(duals, constraints) },
-		})
-	}})
-}
-
-// values reads a sparse list of the given length, which is negative if the file does not say.
-func (r *resultReader) values(l valueList, length int) (values []float64) {
-	r.pick(handlers{l.list: func() {
-		last, listed := length-1, map[int]float64{}
-		if length < 0 {
-			last = math.MaxInt32 - 1
-		}
-		r.each(l.item, func() {
-			k := r.integer("idx", 0, last)
-			listed[k], length = r.number(r.text(), "the value"), max(length, k+1)
-		})
-		if length-len(listed) > maxRepeatedItems {
-			r.fail("<%s> leaves out more than the limit of %d values", l.list, maxRepeatedItems)
-		}
-		values = make([]float64, max(length, 0))
-		for k, v := range listed {
-			values[k] = v
-		}
-	}})
-	return values
-}
-
-func (r *resultReader) objectives() {
-	first := func(into *float64) {
-		r.pick(handlers{"obj": func() {
-			if v, ok := textio.ParseFloat(r.text()); ok {
-				*into = v
-			}
-		}})
-	}
-	for tag := range r.children() {
-		switch {
-		case tag == "values":
-			first(&r.Objective)
-		case tag == "other" && r.attribute("name") == boundName:
-			first(&r.Bound)
-		default:
-			r.skip()
-		}
-	}
 }

@@ -100,3 +100,14 @@ func TestSparseResult(t *testing.T) {
 	_, err = readResult(strings.Replace(sparse, `"3"`, `"2000000000"`, 1))
 	modeltest.MustFail(t, err, "m.osrl:2:", "limit")
 }
+
+func TestBoundIsAnAttributeAndItsOldFormIsRead(t *testing.T) {
+	const bound = `<obj idx="-1" value="INF"/>`
+	text := resultText(t, answer)
+	if !strings.Contains(text, bound) {
+		t.Errorf("%s is missing from\n%s", bound, text)
+	}
+	if got, err := readResult(strings.Replace(text, bound, `<obj idx="-1">INF</obj>`, 1)); err != nil || !reflect.DeepEqual(got, answer) {
+		t.Errorf("%+v, %v", got, err)
+	}
+}

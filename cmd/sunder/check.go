@@ -11,6 +11,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/base/printable"
 	"github.com/sunder-solver/sunder/internal/model/modelfile"
 	"github.com/sunder-solver/sunder/solvers"
 )
@@ -59,7 +60,7 @@ func printObjectives(w io.Writer, model *expr.Model, x []float64) {
 	for k, o := range model.Objectives {
 		label, value := "objective", "undefined"
 		if len(model.Objectives) > 1 {
-			label += " " + cmp.Or(o.Name, fmt.Sprint(k+1))
+			label += " " + cmp.Or(printable.Line(o.Name), fmt.Sprint(k+1))
 		}
 		if v := values[o.Body]; !math.IsNaN(v) {
 			value = fmt.Sprintf("%.12g", v)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/base/printable"
 	"github.com/sunder-solver/sunder/internal/base/textio"
 	"github.com/sunder-solver/sunder/nl"
 	"github.com/sunder-solver/sunder/osil"
@@ -78,6 +79,7 @@ func newNamedPoint(model *expr.Model) namedPoint {
 }
 
 func (p namedPoint) set(name string, value float64) error {
+	name = printable.Line(name)
 	open, known := p.open[name]
 	switch {
 	case !known && p.open["_svar[1]"] != nil:

@@ -67,8 +67,8 @@ func (f *formulation) nameOf(s side) string {
 	if s.constraint == theObjective {
 		return "_objective"
 	}
-	if name := f.source.Constraints[s.constraint].Name; name != "" {
-		return name
+	if f.source.Constraints[s.constraint].Name != "" {
+		return f.source.ConstraintName(s.constraint)
 	}
 	return fmt.Sprintf("_presolved[%d]", s.constraint+1)
 }
