@@ -28,6 +28,8 @@ for option; do
 	tally=*) echo call >>"${option#*=}"; calls=$(wc -l <"${option#*=}") ;;
 	hold=*) [ "$calls" -ne 3 ] || { sleep 60 >"${option#*=}" & wait; } ;;
 	crash) echo "out of cheese" >&2; exit 7 ;;
+	old) echo "fake 1.0: bad line 12 of model.nl: o79"; echo terminate >&2; exit 1 ;;
+	choosy) echo "ERROR: unsupported construct in AMPL .nl file m.nl: unsupported: floor" >&2; code=500 ;;
 	hang) sleep 60 ;;
 	mute) exit ;;
 	esac

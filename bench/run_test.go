@@ -30,6 +30,8 @@ func TestEveryAnswerIsChecked(t *testing.T) {
 		"denial":        {"code=200", "wrong claims infeasible"},
 		"gave-up":       {"code=500", "failed solve_result_num 500: fake"},
 		"crash":         {"crash", "failed exit status 7: out of cheese"},
+		"old":           {"old", "unsupported bad line 12 of model.nl: o79"},
+		"choosy":        {"choosy", "unsupported unsupported construct"},
 		"mute":          {"mute", "failed no .sol file"},
 	}
 	dir := newSet(t, "p.osil") // which has its variables in another order than the .nl file

@@ -97,3 +97,23 @@ func TestRunsCheckEachOtherWithoutReference(t *testing.T) {
 		t.Errorf("verdicts %s and %s", runs[0].Verdict, runs[1].Verdict)
 	}
 }
+
+func TestOnlyAnAttainedValueRefutesABound(t *testing.T) {
+	better := 90.0
+	for name, c := range map[string]struct {
+		rounded   *result.Rounded
+		violation float64
+		want      result.Verdict
+	}{
+		"feasible when rounded":    {&result.Rounded{Objective: &better}, 1e-6, result.Wrong},
+		"infeasible when rounded":  {&result.Rounded{}, 1e-6, result.Solved},
+		"old record, exact":        {nil, 0, result.Wrong},
+		"old record, in tolerance": {nil, 1e-6, result.Solved},
+	} {
+		ours, peer := record("a", "p", result.Solved, 1, 100, 100, 1), record("b", "p", result.Solved, 1, better, better, 1)
+		ours.Reference, peer.Reference, peer.Model.Integers, peer.Rounded, peer.Violation = nil, nil, 1, c.rounded, c.violation
+		if runs := compared(t, nil, Source{Records: []result.Record{ours, peer}}).Instances[0].Runs; runs[0].Verdict != c.want || runs[1].Verdict != result.Solved {
+			t.Errorf("%s: the verdicts are %s and %s", name, runs[0].Verdict, runs[1].Verdict)
+		}
+	}
+}

@@ -161,9 +161,9 @@ func (c *Comparison) Names() []string {
 	return names
 }
 
-// crossCheck holds the claims on an instance without a reference against the best checked point of all runs.
+// crossCheck holds the claims on an instance without a reference against the best value that any run has attained.
 func crossCheck(records []*result.Record) {
-	best := bestObjective(records)
+	best := bestObjective(records, (*result.Record).Attained)
 	for _, r := range records {
 		if r.Reference != nil || best == nil || !r.Trusted() || r.Status == result.Unbounded {
 			continue
@@ -176,7 +176,7 @@ func crossCheck(records []*result.Record) {
 	}
 }
 
-func bestObjective(records []*result.Record) (best *float64) {
+func bestObjective(records []*result.Record, value func(*result.Record) *float64) (best *float64) {
 	for _, r := range records {
 		consider := func(v *float64) {
 			if v != nil && (best == nil || r.Model.Sense()*(*v-*best) < 0) {
@@ -187,7 +187,7 @@ func bestObjective(records []*result.Record) (best *float64) {
 			consider(r.Reference.Primal)
 		}
 		if r.Trusted() && r.Status != result.Infeasible && r.Status != result.Unbounded {
-			consider(r.Objective)
+			consider(value(r))
 		}
 	}
 	return best
@@ -198,9 +198,10 @@ var familyName = regexp.MustCompile(`^.[^0-9_. -]*`)
 
 func newInstance(runs []*result.Record) Instance {
 	first := runs[0]
+	best := cmp.Or(bestObjective(runs, (*result.Record).Attained), bestObjective(runs, func(r *result.Record) *float64 { return r.Objective }))
 	return Instance{
 		Name: first.Instance, Class: cmp.Or(first.Model.Class, "unknown"), Family: familyName.FindString(first.Instance),
-		Sense: first.Model.Sense(), Best: bestObjective(runs), Runs: runs,
+		Sense: first.Model.Sense(), Best: best, Runs: runs,
 	}
 }
 

@@ -133,7 +133,7 @@ func (in Instance) BestRun() *result.Record { return best(in.Runs) }
 
 func best(runs []*result.Record) *result.Record {
 	rank := func(r *result.Record) int {
-		return slices.Index([]result.Verdict{result.Solved, result.Open, result.Failed, result.Wrong}, r.Verdict)
+		return slices.Index([]result.Verdict{result.Solved, result.Open, result.Unsupported, result.Failed, result.Wrong}, r.Verdict)
 	}
 	return slices.MinFunc(runs, func(a, b *result.Record) int {
 		return cmp.Or(rank(a)-rank(b), cmp.Compare(RemainingGap(a), RemainingGap(b)), cmp.Compare(ChargedTime(a), ChargedTime(b)))

@@ -23,6 +23,9 @@ func Slack(value, gap float64) float64 { return (gap + referenceTolerance) * max
 // Claim gives the verdict on a record's claim, and the reason for one that is Wrong.
 // Without a reference, only the point and the claim's own gap can be checked.
 func Claim(r *result.Record) (result.Verdict, string) {
+	if r.Verdict == result.Unsupported {
+		return r.Verdict, r.Reason
+	}
 	if r.Status == result.Error {
 		return result.Failed, r.Reason
 	}

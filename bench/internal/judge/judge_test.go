@@ -2,10 +2,14 @@ package judge
 
 import (
 	"math"
+	"path/filepath"
 	"testing"
 
 	"github.com/sunder-solver/sunder/bench/internal/result"
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/base/testenv"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 	"github.com/sunder-solver/sunder/minlplib"
 )
 
@@ -81,5 +85,31 @@ func TestVerdictsInBothSenses(t *testing.T) {
 				t.Errorf("case %d, sense %g: %s (%s), want %s", i, sense, got, reason, c.want)
 			}
 		}
+	}
+}
+
+func TestPointIsAttainedOnlyIfItSurvivesRounding(t *testing.T) {
+	// The flow x is at most 1 while y is 1, but a big M lets a y that is nearly 1 buy more.
+	var m expr.Model
+	x, y := m.Continuous("x", 0, 100), m.Integer("y", 0, 1)
+	m.Constrain("off", math.Inf(-1), m.Add(x, m.Scale(1e4, y)), 1e4+1)
+	m.Maximize(m.Add(x, m.Scale(1000, y)))
+	var gaining, honest result.Record
+	Point(&gaining.Claim, &m, []float64{1.01, 1 - 1e-6})
+	Point(&honest.Claim, &m, []float64{1, 1 - 1e-6})
+	if gaining.Violation > feasibilityTolerance || gaining.Attained() != nil || honest.Attained() == nil || *honest.Attained() != 1001 {
+		t.Errorf("got %+v and %+v", gaining.Rounded, honest.Rounded)
+	}
+}
+
+func TestPeerPointOnTheReactorNetworkRefutesNothing(t *testing.T) {
+	stub := filepath.Join(testenv.Data(t, "instances/applied"), "gdp_cstr_bigm")
+	file, err := modelfile.Read(stub + ".nl")
+	modeltest.Must(t, err)
+	x, err := modelfile.ReadPoint(stub+".point.txt", file.Model)
+	modeltest.Must(t, err)
+	var r result.Record
+	if Point(&r.Claim, file.Model, x); math.Abs(*r.Objective-3.0543) > 1e-4 || r.Violation > feasibilityTolerance || r.Attained() != nil {
+		t.Errorf("the objective is %v, the violation %v, and the rounded point %+v", *r.Objective, r.Violation, r.Rounded)
 	}
 }

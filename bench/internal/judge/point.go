@@ -3,6 +3,7 @@ package judge
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sunder-solver/sunder/bench/internal/result"
 	"github.com/sunder-solver/sunder/expr"
@@ -26,6 +27,34 @@ func Point(claim *result.Claim, m *expr.Model, x []float64) {
 			}
 		}
 	}
+	claim.Rounded = rounded(m, x)
+}
+
+// rounded makes the integers of x whole, and judges that point.
+func rounded(m *expr.Model, x []float64) *result.Rounded {
+	x = slices.Clone(x)
+	for j, v := range m.Variables {
+		if v.Integer {
+			x[j] = math.Round(x[j])
+		}
+	}
+	objective, violations := expr.NewChecker(m).Check(x)
+	values := m.Eval(x, nil)
+	for _, v := range violations {
+		// A big M would hide just what the solver has gained, so a row with integers is not scaled.
+		allowed := feasibilityTolerance
+		if v.Condition != expr.Satisfied || !hasIntegers(m, m.Constraints[v.Index].Body) {
+			allowed *= scale(m, x, values, v)
+		}
+		if math.IsInf(v.Amount, 0) || v.Amount > allowed {
+			return &result.Rounded{}
+		}
+	}
+	return &result.Rounded{Objective: &objective}
+}
+
+func hasIntegers(m *expr.Model, body expr.ID) bool {
+	return slices.ContainsFunc(m.Reachable(body), func(id expr.ID) bool { return m.Op(id) == expr.OpVar && m.Variables[m.VarIndex(id)].Integer })
 }
 
 // scale is what a violation is relative to: the side that it passes or, in a constraint,

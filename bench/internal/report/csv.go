@@ -29,13 +29,13 @@ func writeRunsCSV(w io.Writer, c *compare.Comparison) error {
 // writeSummaryCSV writes a row for each group and configuration.
 func writeSummaryCSV(w io.Writer, c *compare.Comparison) error {
 	t := table.Table{Heading: []string{
-		"by", "group", "instances", "config", "solved", "open", "wrong", "failed", "time", "nodes", "gap", "primal_integral", "gap_closed",
+		"by", "group", "instances", "config", "solved", "open", "wrong", "failed", "time", "nodes", "gap", "primal_integral", "gap_closed", "unsupported",
 	}}
 	add := func(by string, groups ...compare.Group) {
 		for _, g := range groups {
 			for _, s := range g.Summaries {
 				t.Add(slices.Concat([]string{by, g.Name, strconv.Itoa(g.Size), s.Config}, counts(s),
-					[]string{exact(s.Time), exact(s.Nodes), exact(s.Gap), exact(s.PrimalIntegral), exact(s.GapClosed)})...)
+					[]string{exact(s.Time), exact(s.Nodes), exact(s.Gap), exact(s.PrimalIntegral), exact(s.GapClosed), unsupported(s)})...)
 			}
 		}
 	}

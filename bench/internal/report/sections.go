@@ -39,11 +39,11 @@ func withRows(sections ...section) []section {
 	return slices.DeleteFunc(sections, func(s section) bool { return len(s.Rows) == 0 })
 }
 
-var measureHeading = []string{"config", "solved", "open", "wrong", "failed", "time", "nodes", "gap", "primal integral", "gap closed"}
+var measureHeading = []string{"config", "solved", "open", "wrong", "failed", "unsupported", "time", "nodes", "gap", "primal integral", "gap closed"}
 
 func measures(s compare.Summary) []string {
 	return slices.Concat([]string{s.Config}, counts(s),
-		[]string{fixed(s.Time, 3), fixed(s.Nodes, 0), percent(s.Gap), fixed(s.PrimalIntegral, 3), percent(s.GapClosed)})
+		[]string{unsupported(s), fixed(s.Time, 3), fixed(s.Nodes, 0), percent(s.Gap), fixed(s.PrimalIntegral, 3), percent(s.GapClosed)})
 }
 
 func counts(s compare.Summary) []string {
@@ -53,6 +53,8 @@ func counts(s compare.Summary) []string {
 	}
 	return cells
 }
+
+func unsupported(s compare.Summary) string { return strconv.Itoa(s.Verdicts[result.Unsupported]) }
 
 func overall(c *compare.Comparison) section {
 	t := &table.Table{Heading: measureHeading}
@@ -96,14 +98,14 @@ func grouped(kind string, groups []compare.Group) *table.Table {
 
 func problems(c *compare.Comparison) section {
 	t := &table.Table{Heading: []string{"instance", "config", "verdict", "reason"}}
-	for _, verdict := range []result.Verdict{result.Wrong, result.Failed} {
+	for _, verdict := range []result.Verdict{result.Wrong, result.Failed, result.Unsupported} {
 		for _, r := range c.Records {
 			if r.Verdict == verdict {
 				t.Add(r.Instance, r.Config, string(verdict), r.Reason)
 			}
 		}
 	}
-	return section{"Wrong and failed runs", "", t}
+	return section{"Wrong, failed and unsupported runs", "", t}
 }
 
 func differences(c *compare.Comparison) *table.Table {

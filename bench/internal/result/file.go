@@ -52,7 +52,7 @@ func parse(data []byte, path string) ([]Record, error) {
 		case err != nil:
 			return nil, fmt.Errorf("%s:%d: not a benchmark result: %w", path, i+1, err)
 		case r.Version < 1 || r.Instance == "" || r.Config == "" || r.Seconds < 0 || r.Settings.TimeLimit <= 0 ||
-			!slices.Contains([]Verdict{Solved, Open, Wrong, Failed}, r.Verdict):
+			!slices.Contains([]Verdict{Solved, Open, Wrong, Failed, Unsupported}, r.Verdict):
 			return nil, fmt.Errorf("%s:%d: not a benchmark result: it needs a version, instance, config, verdict, seconds and time limit", path, i+1)
 		}
 		records = append(records, r)

@@ -33,6 +33,8 @@ const (
 	Open   Verdict = "open"
 	Wrong  Verdict = "wrong"
 	Failed Verdict = "failed"
+	// Unsupported says that the solver, or its file format, lacks something that the model has.
+	Unsupported Verdict = "unsupported"
 )
 
 // Record is one run of a configuration on an instance. Values are in the model's own sense,
@@ -70,6 +72,14 @@ type Claim struct {
 	Violation float64  `json:"violation"`
 	// Violated names the requirement with the largest violation, if that is too large.
 	Violated string `json:"violated,omitempty"`
+	// Rounded is nil without a point, and in the records of release 0.1.0.
+	Rounded *Rounded `json:"rounded,omitempty"`
+}
+
+// Rounded is what becomes of a point when its integers are made whole.
+type Rounded struct {
+	// Objective is nil unless the point is still feasible.
+	Objective *float64 `json:"objective"`
 }
 
 // Incumbent is a better point's value, and when it was found.
@@ -150,3 +160,16 @@ func (r *Record) Key() Key { return Key{r.Instance, r.Config} }
 
 // Trusted reports whether the answer stood its check.
 func (r *Record) Trusted() bool { return r.Verdict == Solved || r.Verdict == Open }
+
+// Attained is a value that the record's point proves attainable, and so may hold against the claims
+// of other runs. It is nil if there is none, as when the point gains from a tolerance on integrality.
+func (r *Record) Attained() *float64 {
+	const noise = 1e-9
+	switch {
+	case r.Rounded != nil:
+		return r.Rounded.Objective
+	case r.Model.Integers > 0 && r.Violation > noise: // the point is not stored, so it cannot be rounded now
+		return nil
+	}
+	return r.Objective
+}

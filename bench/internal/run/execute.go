@@ -59,7 +59,7 @@ func (a attempt) fill(ctx context.Context, r *result.Record) error {
 	r.Model = describe(a.model, a.Instance.Class)
 	call, err := a.prepare()
 	if errors.Is(err, errInexpressible) {
-		r.Reason = err.Error()
+		r.Verdict, r.Reason = result.Unsupported, err.Error()
 		return nil
 	} else if err != nil {
 		return err
@@ -80,6 +80,11 @@ func (a attempt) fill(ctx context.Context, r *result.Record) error {
 		r.Reason = a.explain(err)
 	default:
 		a.enter(answer, call, r)
+	}
+	if r.Status == result.Error && r.Solver.Kind != kindSunder {
+		if line, found := a.findRefusal(r.Reason); found {
+			r.Verdict, r.Reason = result.Unsupported, line
+		}
 	}
 	return nil
 }
