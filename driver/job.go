@@ -62,8 +62,8 @@ type run struct {
 	// levels are nil unless several objectives are optimised.
 	levels []level
 	// unwritten is the failure to write any file other than the answer's.
-	unwritten error
-	will      *will
+	unwritten   error
+	crashAnswer *crashAnswer
 }
 
 func newRun(j Job) *run {
@@ -92,7 +92,7 @@ func (r *run) execute(ctx context.Context) (err error) {
 	defer release()
 	ctx, stopGuard := r.guard(ctx)
 	defer stopGuard()
-	r.will = newWill(r, outputs)
+	r.crashAnswer = newCrashAnswer(r, outputs)
 	defer native.Revoke()
 	// Reading and the duals must fit into the half second that the time limit may be overrun by.
 	overtime, cancel := outlast(ctx, methodGrace+50*time.Millisecond)
@@ -111,7 +111,7 @@ func (r *run) execute(ctx context.Context) (err error) {
 			return err
 		}
 		r.solveObjectives(ctx, method)
-		r.will.settle(r.answer)
+		r.crashAnswer.searchEnded(r.answer)
 		r.finishPool(ctx)
 		r.findConflict(ctx, overtime)
 		if r.settings.duals && r.wantsDuals(outputs) {
@@ -219,7 +219,7 @@ func (r *run) solve(ctx context.Context, method solvers.Method) {
 	}
 	options.Progress = func(p solvers.Progress) {
 		a.noteIncumbent(time.Since(r.start), p.Objective)
-		r.will.progress(p)
+		r.crashAnswer.progress(p)
 		r.recorder.note(p.X, p.Objective, p.Bound, p.Nodes)
 		if r.log.level > 0 {
 			r.log.progress(p)
@@ -228,7 +228,7 @@ func (r *run) solve(ctx context.Context, method solvers.Method) {
 	if a.pool = newPool(a.model, &r.settings); a.pool != nil {
 		options.Found = a.pool.add
 	}
-	r.will.begin(*a)
+	r.crashAnswer.begin(*a)
 	a.Result, a.failure = r.solveOnCluster(ctx, method, options)
 	if cause := context.Cause(ctx); errors.Is(cause, errHung) && a.Status == solvers.Limit {
 		a.failure = cause

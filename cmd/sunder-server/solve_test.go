@@ -6,6 +6,10 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/nats-io/nats-server/v2/server"
+
+	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
 func TestEmbeddedSolveLeavesNothingBehind(t *testing.T) {
@@ -123,4 +127,22 @@ func TestWhatCannotWorkIsRefused(t *testing.T) {
 	_, url := l.server(anyPort, t.TempDir())
 	l.worker(url, "mipgap=0.1").exits(1).await("option mipgap is the coordinator's")
 	l.solve(c, "cluster=embedded", "cluster:listen="+hostOf(url)).exits(1).await("address already in use")
+}
+
+func TestServerWithLimitsOnConsumers(t *testing.T) {
+	l := newLab(t)
+	limited, err := server.NewServer(&server.Options{
+		Host: "127.0.0.1", Port: server.RANDOM_PORT, JetStream: true, StoreDir: t.TempDir(), NoSigs: true,
+		JetStreamLimits: server.JSLimitOpts{MaxAckPending: 10000, MaxRequestBatch: 10},
+	})
+	modeltest.Must(t, err)
+	limited.Start()
+	defer limited.Shutdown()
+	if !limited.ReadyForConnections(patience) {
+		t.Fatal("the server does not start")
+	}
+	c := l.points()
+	solve := l.solve(c, "cluster="+limited.ClientURL())
+	l.worker(limited.ClientURL())
+	solve.solves(c)
 }

@@ -139,7 +139,7 @@ func (s *aidedSearch) restartWithCuts() {
 	s.cuts = s.blocks.Cuts
 	s.monitor.Logf("the blocks' bound is far ahead of the tree's, which starts again with %d block cuts", s.cuts.Len())
 	s.monitor.HandOver()
-	s.monitor.Checkpoint().Preface(decompose.CutsFormat, s.cuts.Encode)
+	s.monitor.Checkpoint().SetHeader(decompose.CutsFormat, s.cuts.Encode)
 }
 
 // resumeCuts takes the cuts of a checkpoint's tree.
@@ -148,7 +148,7 @@ func (s *aidedSearch) resumeCuts() {
 		return
 	}
 	var cuts *decompose.Cuts
-	if s.monitor.Checkpoint().ResumePreface(decompose.CutsFormat, func(d *checkpoint.Decoder) { cuts = decompose.DecodeCuts(d, s.model) }) {
+	if s.monitor.Checkpoint().ResumeHeader(decompose.CutsFormat, func(d *checkpoint.Decoder) { cuts = decompose.DecodeCuts(d, s.model) }) {
 		s.cuts = cuts
 	}
 }

@@ -20,23 +20,23 @@ import (
 // Coordinator is a method whose tree is searched by workers. One solve may have several searches,
 // one after another: musebb can give way to bnb, and a model that seems infeasible is searched twice.
 type Coordinator struct {
-	*link
+	*connection
 	method solvers.Solver
 	lease  time.Duration
 	server *embedded // or nil
 	// address is the server's, without secrets.
 	address string
-	// prefix begins the name of each venue of this solve, and of the same solve after a restart.
+	// prefix begins the name of each namespace of this solve, and of the same solve after a restart.
 	prefix string
 
 	model   *expr.Model
 	options solvers.Options
 
 	mutex sync.Mutex
-	own   []string // the names of venues
+	own   []string // the names of namespaces
 	// The figures for the user.
-	workers        map[string]bool
-	issued, losses int
+	workers          map[string]bool
+	enqueued, losses int
 }
 
 // Coordinate connects to the server, or starts it. Any goroutine may call log. The Coordinator must be closed.
@@ -45,10 +45,10 @@ func Coordinate(ctx context.Context, config Config, version string, method solve
 	c.prefix = fmt.Sprintf("sunder-%.6x-", identify(version, model, options, subtree.Problem{}))
 	var err error
 	if config.URL != Embedded {
-		c.link, err = config.dial(version, nil, log)
+		c.connection, err = config.dial(version, nil, log)
 	} else if c.server, err = startEmbedded(ctx, config, c.prefix, log); err == nil {
 		c.address = c.server.publicURL()
-		c.link, err = c.server.dial(version)
+		c.connection, err = c.server.dial(version)
 	}
 	if err == nil {
 		ctx, cancel := context.WithTimeout(ctx, requestTime)
@@ -65,11 +65,11 @@ func Coordinate(ctx context.Context, config Config, version string, method solve
 	return c, nil
 }
 
-// identify is equal for two searches only if either can go on with the other's books. The program
+// identify is equal for two searches only if either can go on with the other's pool. The program
 // is left out, as workers follow the stored problem and not the restarted coordinator's.
 func identify(version string, model *expr.Model, options solvers.Options, p subtree.Problem) checkpoint.Fingerprint {
 	return checkpoint.FingerprintOf(func(e *checkpoint.Encoder) {
-		t := termsOf(options)
+		t := sharedOptionsOf(options)
 		e.Model(model)
 		e.Floats(append(t.Cutoff, t.RelativeGap, t.AbsoluteGap, t.FeasibilityTolerance))
 		for _, name := range slices.Sorted(maps.Keys(t.Params)) {
@@ -85,7 +85,7 @@ func (c *Coordinator) Solve(ctx context.Context, model *expr.Model, options solv
 	c.model, c.options = model, options
 	result, err := c.method.Solve(subtree.With(ctx, model, c), model, options)
 	if result.Stats != nil {
-		result.Stats["cluster_workers"], result.Stats["cluster_subtrees"], result.Stats["cluster_lost"] = len(c.workers), c.issued, c.losses
+		result.Stats["cluster_workers"], result.Stats["cluster_subtrees"], result.Stats["cluster_lost"] = len(c.workers), c.enqueued, c.losses
 	}
 	return result, err
 }
@@ -94,11 +94,11 @@ func (c *Coordinator) Solve(ctx context.Context, model *expr.Model, options solv
 func (c *Coordinator) Run(ctx context.Context, s subtree.Search, monitor subtree.Monitor, advance func(subtree.State) bool) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	f := newForeman(c, s, monitor)
-	err := f.begin(ctx, s, fmt.Sprintf("%s%.12x-", c.prefix, identify(c.version, s.Model, c.options, s.Problem)))
+	lc := newLoadCoordinator(c, s, monitor)
+	err := lc.start(ctx, s, fmt.Sprintf("%s%.12x-", c.prefix, identify(c.version, s.Model, c.options, s.Problem)))
 	if err == nil {
-		f.track(checkpoint.From(ctx, c.model), s.Join)
-		err = f.lead(ctx, advance)
+		lc.track(checkpoint.From(ctx, c.model), s.Join)
+		err = lc.run(ctx, advance)
 	}
 	if ctx.Err() != nil {
 		return nil
@@ -106,12 +106,12 @@ func (c *Coordinator) Run(ctx context.Context, s subtree.Search, monitor subtree
 	if err != nil {
 		return fmt.Errorf("cluster: %w", err)
 	}
-	c.tell(callSubject, call{Search: f.name, Over: true})
+	c.publish(advertisementSubject, advertisement{Search: lc.name, Over: true})
 	return nil
 }
 
-// claim marks a venue as this solve's.
-func (c *Coordinator) claim(name string) {
+// markOwn marks a namespace as this solve's.
+func (c *Coordinator) markOwn(name string) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	c.own = append(c.own, name)
@@ -123,13 +123,13 @@ func (c *Coordinator) Close(keep bool) (left bool) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	left = len(c.own) > 0
-	if c.link != nil {
+	if c.connection != nil {
 		ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
 		defer cancel()
 		if !keep && c.IsConnected() {
 			left = c.clean(ctx) != nil
 		}
-		c.link.Close()
+		c.connection.Close()
 	}
 	if c.server != nil && c.server.stop(!keep) {
 		return false
@@ -140,12 +140,12 @@ func (c *Coordinator) Close(keep bool) (left bool) {
 // clean also deletes what earlier coordinators of the same solve have left.
 func (c *Coordinator) clean(ctx context.Context) error {
 	for _, name := range c.own {
-		c.tell(callSubject, call{Search: name, Over: true})
+		c.publish(advertisementSubject, advertisement{Search: name, Over: true})
 	}
-	venues, err := c.venues(ctx, c.prefix)
-	for _, v := range venues {
-		if slices.Contains(c.own, v.name) || !v.attended(ctx) {
-			err = errors.Join(err, v.demolish(ctx))
+	namespaces, err := c.namespaces(ctx, c.prefix)
+	for _, ns := range namespaces {
+		if slices.Contains(c.own, ns.name) || !ns.hasCoordinator(ctx) {
+			err = errors.Join(err, ns.remove(ctx))
 		}
 	}
 	return err

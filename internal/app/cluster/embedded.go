@@ -111,7 +111,7 @@ func (s *embedded) launch(life context.Context) (address string, wait func(), _ 
 
 func (s *embedded) supervise(life context.Context, wait func()) {
 	defer close(s.ended)
-	for pause := beat; ; {
+	for pause := heartbeatInterval; ; {
 		if wait != nil {
 			wait()
 		}
@@ -141,7 +141,7 @@ func (s *embedded) publicURL() string {
 	return s.urlAt(host)
 }
 
-func (s *embedded) dial(version string) (*link, error) {
+func (s *embedded) dial(version string) (*connection, error) {
 	config := Config{URL: s.urlAt("127.0.0.1"), Creds: s.Creds}
 	if s.Cert == "" {
 		return config.dial(version, nil, s.log)

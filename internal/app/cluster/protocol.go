@@ -2,14 +2,14 @@
 //
 //	coordinator ─► work queue ─► workers ─► log of results ─► coordinator
 //
-// The coordinator's books (books.go) list the open subtrees, each under a random ID. A worker's
+// The coordinator's pool (pool.go) lists the open subtrees, each under a random ID. A worker's
 // report replaces one of them by what is left of it, and counts only while that ID is open. So
-// whatever is lost, late or repeated, the books cover every point of interest. The log, and from
-// time to time a copy of the books, are all that a restarted coordinator needs.
+// whatever is lost, late or repeated, the pool covers every point of interest. The log, and from
+// time to time a copy of the pool, are all that a restarted coordinator needs.
 //
 // A message on the work queue is a worker's lease. The worker acknowledges it once its last report
 // is in the log; if it dies, JetStream gives the message to another, which reports the loss.
-// Calls, pulses, orders and the incumbent's broadcast are plain NATS messages, and may be lost.
+// Advertisements, heartbeats, commands and the incumbent's broadcast are plain NATS messages, and may be lost.
 package cluster
 
 import (
@@ -25,19 +25,21 @@ import (
 )
 
 const (
-	// protocol changes with the meaning of any message. Calls, joins and their version header must never change.
-	protocol      = "1"
-	versionHeader = "Sunder-Version"
-	callSubject   = "sunder.calls"
+	// protocol changes with the meaning of any message. Subjects, object names and the exported fields of
+	// messages belong to it, and the names of their Go types do not.
+	// Advertisements, joins and their version header must never change.
+	protocol             = "1"
+	versionHeader        = "Sunder-Version"
+	advertisementSubject = "sunder.calls"
 
-	// beat is the time between two calls or pulses.
-	beat = 250 * time.Millisecond
+	// heartbeatInterval is the time between two advertisements or heartbeats.
+	heartbeatInterval = 250 * time.Millisecond
 	// DefaultLease is how long a silent worker keeps its subtree.
 	DefaultLease = 20 * time.Second
 )
 
-// call is a coordinator's advertisement of a search.
-type call struct {
+// advertisement tells the workers that a coordinator has a search for them.
+type advertisement struct {
 	Search  string
 	Workers int
 	Over    bool
@@ -48,25 +50,25 @@ type problem struct {
 	subtree.Problem
 	Model    []byte
 	Suffixes []expr.Suffix
-	Terms    terms
+	Terms    sharedOptions
 }
 
-// terms are the options that decide which points are of interest, and what the nodes mean.
-type terms struct {
+// sharedOptions are the options that decide which points are of interest, and what the nodes mean.
+type sharedOptions struct {
 	RelativeGap, AbsoluteGap, FeasibilityTolerance float64
 	Cutoff                                         []float64 // gob would lose a pointer to 0
 	Params                                         map[string]string
 }
 
-func termsOf(o solvers.Options) terms {
-	t := terms{o.RelativeGap, o.AbsoluteGap, o.FeasibilityTolerance, nil, o.Params}
+func sharedOptionsOf(o solvers.Options) sharedOptions {
+	t := sharedOptions{o.RelativeGap, o.AbsoluteGap, o.FeasibilityTolerance, nil, o.Params}
 	if o.Cutoff != nil {
 		t.Cutoff = []float64{*o.Cutoff}
 	}
 	return t
 }
 
-func (t terms) options() solvers.Options {
+func (t sharedOptions) options() solvers.Options {
 	o := solvers.Options{RelativeGap: t.RelativeGap, AbsoluteGap: t.AbsoluteGap, FeasibilityTolerance: t.FeasibilityTolerance, Params: t.Params}
 	if len(t.Cutoff) > 0 {
 		o.Cutoff = &t.Cutoff[0]
@@ -74,7 +76,7 @@ func (t terms) options() solvers.Options {
 	return o
 }
 
-func newProblem(s subtree.Search, t terms) problem {
+func newProblem(s subtree.Search, t sharedOptions) problem {
 	return problem{s.Problem, checkpoint.Bytes(func(e *checkpoint.Encoder) {
 		e.Model(s.Model)
 		for _, v := range s.Model.Variables { // presolve may fix a variable at its start
@@ -126,8 +128,8 @@ type report struct {
 	subtree.Tally
 }
 
-// pulse is a worker's sign of life.
-type pulse struct {
+// heartbeat is a worker's sign of life.
+type heartbeat struct {
 	Worker string
 	// Ready says that it takes subtrees. Gone says that it has left, and Failure why, if for a fault.
 	Ready, Gone bool
@@ -140,17 +142,17 @@ type pulse struct {
 	Best float64
 }
 
-// order tells the holder of a subtree to give so many parts away, to hand all back, or to drop it.
+// command tells the holder of a subtree to give so many parts away, to hand all back, or to drop it.
 // A Refusal sends the worker away.
-type order struct {
+type command struct {
 	Subtree     string
 	Give        int
 	Yield, Drop bool
 	Refusal     string
 }
 
-// point is the broadcast of an incumbent.
-type point struct {
+// incumbent is the broadcast of an incumbent.
+type incumbent struct {
 	X     []float64
 	Value float64
 }

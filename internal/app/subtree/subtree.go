@@ -123,13 +123,13 @@ var Openers = map[string]Opener{}
 func Deal[N any](nodes []N, parts int, bound func(N) float64, write func(*checkpoint.Encoder, []N)) (subtrees []Subtree, first []N) {
 	parts = min(parts, len(nodes))
 	for part := range parts {
-		hand, least := make([]N, 0, len(nodes)/parts+1), math.Inf(1)
+		share, least := make([]N, 0, len(nodes)/parts+1), math.Inf(1)
 		for k := part; k < len(nodes); k += parts {
-			hand, least = append(hand, nodes[k]), min(least, bound(nodes[k]))
+			share, least = append(share, nodes[k]), min(least, bound(nodes[k]))
 		}
-		subtrees = append(subtrees, Subtree{checkpoint.Bytes(func(e *checkpoint.Encoder) { write(e, hand) }), least, int64(len(hand))})
+		subtrees = append(subtrees, Subtree{checkpoint.Bytes(func(e *checkpoint.Encoder) { write(e, share) }), least, int64(len(share))})
 		if part == 0 {
-			first = hand
+			first = share
 		}
 	}
 	return subtrees, first

@@ -16,8 +16,8 @@ type Session struct {
 	mutex  sync.Mutex
 	stored *Tree
 	source func() *Tree
-	// preface goes with the present tree, and next with those to come. Either may be nil.
-	preface, next *preface
+	// header goes with the present tree, and next with those to come. Either may be nil.
+	header, next *header
 }
 
 // NewSession goes on from a state.
@@ -50,7 +50,7 @@ func (s *Session) Stored() *Tree {
 func (s *Session) Track(source func() *Tree) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.stored, s.source, s.preface = nil, source, s.next
+	s.stored, s.source, s.header = nil, source, s.next
 }
 
 // Tree is the tree to save, or nil. The stored one stays valid until a search has a newer one.
@@ -58,9 +58,9 @@ func (s *Session) Tree() *Tree {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.source == nil {
-		return s.preface.before(s.stored)
+		return s.header.before(s.stored)
 	}
-	return s.preface.before(s.source())
+	return s.header.before(s.source())
 }
 
 // Prover is a method whose incumbents need a proof. The stored point is only a candidate to it,

@@ -15,8 +15,8 @@ import (
 
 var errCrashed = errors.New("the search was ended by " + native.Cause + "; this is the best that was known by then")
 
-// will keeps the answer that the user gets if the process crashes.
-type will struct {
+// crashAnswer keeps the answer that the user gets if the process crashes.
+type crashAnswer struct {
 	run     *run
 	outputs []output
 	files   []native.Document // for the outputs
@@ -25,51 +25,51 @@ type will struct {
 	due time.Time
 }
 
-func newWill(r *run, outputs []output) *will {
-	w := &will{run: r, outputs: outputs, files: make([]native.Document, len(outputs))}
+func newCrashAnswer(r *run, outputs []output) *crashAnswer {
+	c := &crashAnswer{run: r, outputs: outputs, files: make([]native.Document, len(outputs))}
 	for k, o := range outputs {
-		w.files[k].Path, w.files[k].Temporary = textio.Replacement(string(o))
+		c.files[k].Path, c.files[k].Temporary = textio.Replacement(string(o))
 	}
-	return w
+	return c
 }
 
 // begin starts from an answer with what is known before the search.
-func (w *will) begin(a answer) {
-	w.answer, w.answer.failure = a, errCrashed
-	w.draw()
+func (c *crashAnswer) begin(a answer) {
+	c.answer, c.answer.failure = a, errCrashed
+	c.prepare()
 }
 
-func (w *will) progress(p solvers.Progress) {
-	a := &w.answer
+func (c *crashAnswer) progress(p solvers.Progress) {
+	a := &c.answer
 	a.Nodes, a.Bound = p.Nodes, p.Bound
 	if sense := a.model.Sense(); p.X != nil && sense*p.Objective < sense*a.Objective {
 		a.X, a.Objective = p.X, p.Objective
-		a.incumbents = []incumbent{{time.Since(w.run.start).Seconds(), p.Objective}} // the whole list would cost quadratic time
-	} else if time.Now().Before(w.due) {
+		a.incumbents = []incumbent{{time.Since(c.run.start).Seconds(), p.Objective}} // the whole list would cost quadratic time
+	} else if time.Now().Before(c.due) {
 		return
 	}
-	settleBound(a.model, w.run.settings.Options, &a.Result)
-	w.draw()
+	settleBound(a.model, c.run.settings.Options, &a.Result)
+	c.prepare()
 }
 
-// settle takes the answer of a finished search, which a later crash does not change.
-func (w *will) settle(a answer) {
-	w.answer = a
-	remark(&w.answer.Result, "after the search, sunder was ended by "+native.Cause)
-	w.draw()
+// searchEnded takes the answer of a finished search, which a later crash does not change.
+func (c *crashAnswer) searchEnded(a answer) {
+	c.answer = a
+	remark(&c.answer.Result, "after the search, sunder was ended by "+native.Cause)
+	c.prepare()
 }
 
-func (w *will) draw() {
+func (c *crashAnswer) prepare() {
 	const idleRatio = 200
 	if !native.Linked {
 		return
 	}
-	r, a, began := w.run, &w.answer, time.Now()
+	r, a, began := c.run, &c.answer, time.Now()
 	a.elapsed = began.Sub(r.start)
 	var documents []native.Document
-	for k, o := range w.outputs {
-		w.files[k].Text = render(textio.Encoding(string(o), o.format(a)))
-		documents = append(documents, w.files[k])
+	for k, o := range c.outputs {
+		c.files[k].Text = render(textio.Encoding(string(o), o.format(a)))
+		documents = append(documents, c.files[k])
 	}
 	show := func(stream io.Writer, text []byte) {
 		if file, ok := stream.(*os.File); ok {
@@ -85,7 +85,7 @@ func (w *will) draw() {
 		status = 1
 	}
 	native.Bequeath(status, documents...)
-	w.due = time.Now().Add(idleRatio * time.Since(began))
+	c.due = time.Now().Add(idleRatio * time.Since(began))
 }
 
 func render(write func(io.Writer) error) []byte {

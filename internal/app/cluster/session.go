@@ -18,8 +18,8 @@ import (
 	"github.com/sunder-solver/sunder/solvers"
 )
 
-// notice is how long a worker that must leave may take to hand back its nodes.
-const notice = 5 * time.Second
+// handBackTime is how long a worker that must leave may take to hand back its nodes.
+const handBackTime = 5 * time.Second
 
 // The reasons for leaving a search that are no fault.
 var (
@@ -29,62 +29,62 @@ var (
 	errStopped   = errors.New("the worker is stopped")
 )
 
-// shift is a worker's time on one search. One goroutine searches, and another keeps in touch.
-type shift struct {
-	*venue
+// workerSession is a worker's time on one search. One goroutine searches, and another sends heartbeats.
+type workerSession struct {
+	*namespace
 	worker *Worker
 	queue  jetstream.Consumer
-	// leaving ends, with the reason as its cause, when the worker is to hand back its nodes; life ends when it is too late for that.
-	leaving, life context.Context
-	leave         context.CancelCauseFunc
-	abort         context.CancelFunc
+	// leaving ends, with the reason as its cause, when the worker is to hand back its nodes; alive ends when it is too late for that.
+	leaving, alive context.Context
+	leave          context.CancelCauseFunc
+	abort          context.CancelFunc
 
 	searcher subtree.Searcher
 	// reported is the searcher's effort that is in reports already.
 	reported subtree.Effort
-	// alert asks the search to pause for news. Give is the number of parts that the coordinator wants.
-	alert atomic.Bool
-	give  atomic.Int64
-	found chan struct{}
+	// interrupt asks the search to pause for news. Give is the number of parts that the coordinator wants.
+	interrupt atomic.Bool
+	give      atomic.Int64
+	found     chan struct{}
 
-	mutex   sync.Mutex
-	pulse   pulse
-	counted int64         // the nodes that the pulse leaves out
-	lease   jetstream.Msg // or nil
-	order   order
+	mutex     sync.Mutex
+	heartbeat heartbeat
+	counted   int64         // the nodes that the heartbeat leaves out
+	lease     jetstream.Msg // or nil
+	command   command
 	// x is the searcher's incumbent, unsent the same if the coordinator may lack it, and offered a point for the searcher.
 	x, unsent, offered []float64
 }
 
-func newShift(w *Worker, search string) *shift {
-	return &shift{
-		venue: &venue{link: w.link, name: search}, worker: w, found: make(chan struct{}, 1),
-		pulse: pulse{Worker: w.name, Best: math.Inf(1)},
+func newWorkerSession(w *Worker, search string) *workerSession {
+	return &workerSession{
+		namespace: &namespace{connection: w.connection, name: search}, worker: w, found: make(chan struct{}, 1),
+		heartbeat: heartbeat{Worker: w.name, Best: math.Inf(1)},
 	}
 }
 
-func (s *shift) locked(act func()) {
+func (s *workerSession) locked(do func()) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	act()
+	do()
 }
 
 // run returns an error if the worker is refused, or fails.
-func (s *shift) run(ctx context.Context) error {
-	s.life, s.abort = context.WithCancel(context.WithoutCancel(ctx))
+func (s *workerSession) run(ctx context.Context) error {
+	s.alive, s.abort = context.WithCancel(context.WithoutCancel(ctx))
 	defer s.abort()
-	s.leaving, s.leave = context.WithCancelCause(s.life)
+	s.leaving, s.leave = context.WithCancelCause(s.alive)
 	defer context.AfterFunc(ctx, func() { s.leave(errStopped) })()
 	context.AfterFunc(s.leaving, func() {
-		s.alert.Store(true)
-		time.AfterFunc(notice, s.abort)
+		s.interrupt.Store(true)
+		time.AfterFunc(handBackTime, s.abort)
 	})
 	if joined, err := s.join(); !joined {
-		sleep(ctx, beat)
+		sleep(ctx, heartbeatInterval)
 		return err
 	}
 	s.worker.Log("working on " + s.name)
-	s.beat() // which the incumbent is the answer to
+	s.sendHeartbeat() // which the incumbent is the answer to
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
@@ -95,12 +95,12 @@ func (s *shift) run(ctx context.Context) error {
 		}()
 		s.leave(s.work())
 	}()
-	s.keepInTouch(done)
-	return s.signOff()
+	s.sendHeartbeats(done)
+	return s.finish()
 }
 
 // join asks the coordinator. If the search is just ending, the worker has not joined and there is no error.
-func (s *shift) join() (joined bool, err error) {
+func (s *workerSession) join() (joined bool, err error) {
 	ctx, cancel := context.WithTimeout(s.leaving, requestTime)
 	defer cancel()
 	answer, err := s.RequestMsgWithContext(ctx, s.message(s.subject("join"), []byte(s.worker.name)))
@@ -114,72 +114,72 @@ func (s *shift) join() (joined bool, err error) {
 		s.queue, err = s.js.Consumer(ctx, s.queueName(), consumerName)
 	}
 	if err == nil {
-		err = errors.Join(listen(s.life, s.link, s.subject("orders", s.worker.name), s.obey), s.subscribe(s.life, s.subject("best"), s.adopt))
+		err = errors.Join(subscribeDecoded(s.alive, s.connection, s.subject("orders", s.worker.name), s.handleCommand), s.subscribe(s.alive, s.subject("best"), s.receiveIncumbent))
 	}
 	return err == nil, nil
 }
 
-func (s *shift) obey(o order) {
-	if o.Refusal != "" {
-		s.end(fmt.Errorf("refused: %.200s", o.Refusal))
+func (s *workerSession) handleCommand(c command) {
+	if c.Refusal != "" {
+		s.end(fmt.Errorf("refused: %.200s", c.Refusal))
 	}
 	s.locked(func() {
 		switch {
-		case o.Subtree != s.pulse.Subtree:
-		case o.Give > 0:
-			s.give.Store(int64(o.Give))
+		case c.Subtree != s.heartbeat.Subtree:
+		case c.Give > 0:
+			s.give.Store(int64(c.Give))
 		default:
-			s.order = o
-			s.alert.Store(true)
+			s.command = c
+			s.interrupt.Store(true)
 		}
 	})
 }
 
-func (s *shift) adopt(m *nats.Msg) {
-	var p point
-	if s.unpack(s.life, m.Header, m.Data, &p) != nil {
+func (s *workerSession) receiveIncumbent(m *nats.Msg) {
+	var p incumbent
+	if s.unpack(s.alive, m.Header, m.Data, &p) != nil {
 		return
 	}
 	s.locked(func() {
-		if p.Value < s.pulse.Best {
-			s.pulse.Best, s.offered = p.Value, p.X
-			s.alert.Store(true)
+		if p.Value < s.heartbeat.Best {
+			s.heartbeat.Best, s.offered = p.Value, p.X
+			s.interrupt.Store(true)
 		}
 	})
 }
 
 // end leaves at once, with nothing to hand back.
-func (s *shift) end(reason error) {
+func (s *workerSession) end(reason error) {
 	s.leave(reason)
 	s.abort()
 }
 
-// keepInTouch sends pulses and points, and extends the lease, until the search is done or given up.
-func (s *shift) keepInTouch(done <-chan struct{}) {
-	const fairnessBeats = 20
+// sendHeartbeats sends heartbeats and points, and extends the lease, until the search is done or given up.
+func (s *workerSession) sendHeartbeats(done <-chan struct{}) {
+	const fairnessTicks = 20
 	go s.sendPoints()
-	ticker, lease := time.NewTicker(beat), s.queue.CachedInfo().Config.AckWait
+	ticker, lease := time.NewTicker(heartbeatInterval), s.queue.CachedInfo().Config.AckWait
 	defer ticker.Stop()
-	for beats, connected, extended := 0, time.Now(), time.Now(); ; {
+	for ticks, connected, extended := 0, time.Now(), time.Now(); ; {
 		select {
 		case <-done:
 			return
-		case <-s.life.Done(): // the search may be stuck in a library
+		case <-s.alive.Done(): // the search may be stuck in a library
 			return
-		case <-s.worker.called:
+		case <-s.worker.advertised:
 		case <-ticker.C:
-			if s.beat(); time.Since(extended) > lease/8 {
+			if s.sendHeartbeat(); time.Since(extended) > lease/8 {
 				extended = time.Now()
 				s.withLease(jetstream.Msg.InProgress)
 			}
-			if beats++; beats%fairnessBeats == 0 && s.worker.isNeededElsewhere(s.name) {
+			if ticks++; ticks%fairnessTicks == 0 && s.worker.isNeededElsewhere(s.name) {
 				s.leave(errElsewhere)
 			}
 		}
 		if !s.IsConnected() {
 			connected = time.Now()
 		}
-		switch last, idle := s.worker.lastCall(s.name), s.worker.Idle; {
+		switch last, idle := s.worker.lastAdvertisement(s.name), s.worker.Idle; {
 		case last.Over || s.IsClosed():
 			s.end(errOver)
 		case min(time.Since(last.at), time.Since(connected)) > lease, idle > 0 && time.Since(last.at) > max(idle, lease):
@@ -188,35 +188,37 @@ func (s *shift) keepInTouch(done <-chan struct{}) {
 	}
 }
 
-func (s *shift) beat() { s.locked(func() { s.tell(s.subject("pulse"), s.pulse) }) }
+func (s *workerSession) sendHeartbeat() {
+	s.locked(func() { s.publish(s.subject("pulse"), s.heartbeat) })
+}
 
 // withLease acts on the lease, if there is one. Should the server miss that, the lease expires.
-func (s *shift) withLease(act func(jetstream.Msg) error) {
+func (s *workerSession) withLease(do func(jetstream.Msg) error) {
 	s.locked(func() {
 		if s.lease != nil {
-			_ = act(s.lease)
+			_ = do(s.lease)
 		}
 	})
 }
 
 // sendPoints passes better points on at once. Each result has its point too, so one may be lost.
-func (s *shift) sendPoints() {
+func (s *workerSession) sendPoints() {
 	for {
 		select {
-		case <-s.life.Done():
+		case <-s.alive.Done():
 			return
 		case <-s.found:
 		}
 		r := report{Worker: s.worker.name}
 		if s.locked(func() { r.X, s.unsent = s.unsent, nil }); r.X != nil {
-			_ = s.log(s.life, r)
+			_ = s.log(s.alive, r)
 		}
 	}
 }
 
 // log returns without an error only if the report is stored.
-func (s *shift) log(ctx context.Context, r report) error {
-	return persist(ctx, func() error {
+func (s *workerSession) log(ctx context.Context, r report) error {
+	return retry(ctx, func() error {
 		m, err := s.pack(ctx, s.subject("results"), r)
 		if err != nil {
 			return err
@@ -225,13 +227,13 @@ func (s *shift) log(ctx context.Context, r report) error {
 	})
 }
 
-// signOff returns a ticket that the search has not settled, and gives the reason for leaving if it is a fault.
-func (s *shift) signOff() error {
+// finish returns a ticket that the search has not settled, and gives the reason for leaving if it is a fault.
+func (s *workerSession) finish() error {
 	s.abort()
-	reason, farewell := context.Cause(s.leaving), pulse{Worker: s.worker.name, Gone: true}
+	reason, last := context.Cause(s.leaving), heartbeat{Worker: s.worker.name, Gone: true}
 	var lease jetstream.Msg
 	returned := report{Worker: s.worker.name, Returned: true}
-	s.locked(func() { lease, returned.Ticket = s.lease, s.pulse.Ticket })
+	s.locked(func() { lease, returned.Ticket = s.lease, s.heartbeat.Ticket })
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
 	if lease != nil && !errors.Is(reason, errOver) && s.log(ctx, returned) == nil {
@@ -241,14 +243,14 @@ func (s *shift) signOff() error {
 		s.worker.Log(fmt.Sprintf("leaving %s: %v", s.name, reason))
 		reason = nil
 	} else {
-		farewell.Failure = reason.Error()
+		last.Failure = reason.Error()
 	}
-	s.tell(s.subject("pulse"), farewell)
+	s.publish(s.subject("pulse"), last)
 	return reason
 }
 
 // open does the method's work at the root.
-func (s *shift) open() error {
+func (s *workerSession) open() error {
 	var p problem
 	if err := s.unpack(s.leaving, nats.Header{versionHeader: {s.version}, objectHeader: {problemObject}}, nil, &p); err != nil {
 		return fmt.Errorf("cannot get the model: %w", err)
@@ -264,19 +266,19 @@ func (s *shift) open() error {
 	options := p.Terms.options()
 	options.Threads, options.MemoryLimit, options.Seed = s.worker.Threads, s.worker.MemoryLimit, rand.Int64N(math.MaxInt32)
 	options.Progress = func(p solvers.Progress) { s.progress(p, model.Sense()) }
-	s.searcher, err = open(s.life, p.Problem, model, options, s.takeOffer())
+	s.searcher, err = open(s.alive, p.Problem, model, options, s.takeOffer())
 	return err
 }
 
-func (s *shift) progress(p solvers.Progress, sense float64) {
+func (s *workerSession) progress(p solvers.Progress, sense float64) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if p.X != nil {
-		if s.x = p.X; sense*p.Objective < s.pulse.Best {
+		if s.x = p.X; sense*p.Objective < s.heartbeat.Best {
 			s.unsent = p.X
-			wake(s.found)
+			notify(s.found)
 		}
-	} else if s.life.Err() == nil {
-		s.pulse.Bound, s.pulse.Open, s.pulse.Nodes = sense*p.Bound, p.Open, max(p.Nodes-s.counted, 0)
+	} else if s.alive.Err() == nil {
+		s.heartbeat.Bound, s.heartbeat.Open, s.heartbeat.Nodes = sense*p.Bound, p.Open, max(p.Nodes-s.counted, 0)
 	}
 }

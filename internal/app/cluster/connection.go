@@ -29,17 +29,17 @@ type Config struct {
 	Idle time.Duration
 }
 
-// link is a connection that mends itself.
-type link struct {
+// connection leads to a NATS server, and reconnects by itself.
+type connection struct {
 	*nats.Conn
 	js      jetstream.JetStream
 	version string
 }
 
 // dial connects, by TLS if secure is not nil. Version is the program's.
-func (c Config) dial(version string, secure *tls.Config, log func(string)) (*link, error) {
+func (c Config) dial(version string, secure *tls.Config, log func(string)) (*connection, error) {
 	options := []nats.Option{
-		nats.Name("sunder " + version), nats.Timeout(10 * time.Second), nats.MaxReconnects(-1), nats.ReconnectWait(beat),
+		nats.Name("sunder " + version), nats.Timeout(10 * time.Second), nats.MaxReconnects(-1), nats.ReconnectWait(heartbeatInterval),
 		nats.PingInterval(20 * time.Second), nats.NoCallbacksAfterClientClose(),
 		nats.ReconnectBufSize(-1), // whoever has something to store tries again
 		nats.DisconnectErrHandler(func(*nats.Conn, error) { log("the connection to the server is lost") }),
@@ -60,7 +60,7 @@ func (c Config) dial(version string, secure *tls.Config, log func(string)) (*lin
 		if err != nil {
 			return nil, err
 		}
-		options = append(options, present(credentials))
+		options = append(options, authentication(credentials))
 	}
 	conn, err := nats.Connect(c.URL, options...)
 	if errors.Is(err, nats.ErrAuthorization) {
@@ -70,10 +70,10 @@ func (c Config) dial(version string, secure *tls.Config, log func(string)) (*lin
 		return nil, fmt.Errorf("cannot connect to %s: %w", access.Redact(c.URL), err)
 	}
 	js, err := jetstream.New(conn)
-	return &link{conn, js, version + " (protocol " + protocol + ")"}, err
+	return &connection{conn, js, version + " (protocol " + protocol + ")"}, err
 }
 
-func present(c *access.Credentials) nats.Option {
+func authentication(c *access.Credentials) nats.Option {
 	switch {
 	case c.Keys == nil:
 		return nats.Token(c.Token)
@@ -84,37 +84,37 @@ func present(c *access.Credentials) nats.Option {
 	return nats.Nkey(public, c.Keys.Sign)
 }
 
-func (l *link) message(subject string, data []byte) *nats.Msg {
-	return &nats.Msg{Subject: subject, Header: nats.Header{versionHeader: {l.version}}, Data: data}
+func (c *connection) message(subject string, data []byte) *nats.Msg {
+	return &nats.Msg{Subject: subject, Header: nats.Header{versionHeader: {c.version}}, Data: data}
 }
 
-// tell sends a message whose loss does no harm.
-func (l *link) tell(subject string, message any) {
-	_ = l.PublishMsg(l.message(subject, encode(message)))
+// publish sends a message whose loss does no harm.
+func (c *connection) publish(subject string, message any) {
+	_ = c.PublishMsg(c.message(subject, encode(message)))
 }
 
-// listen passes the messages that come from this version to hear, until ctx ends.
-func listen[T any](ctx context.Context, l *link, subject string, hear func(T)) error {
-	return l.subscribe(ctx, subject, func(m *nats.Msg) {
+// subscribeDecoded passes the messages that come from this version to handle, until ctx ends.
+func subscribeDecoded[T any](ctx context.Context, c *connection, subject string, handle func(T)) error {
+	return c.subscribe(ctx, subject, func(m *nats.Msg) {
 		var message T
-		if m.Header.Get(versionHeader) == l.version && decode(m.Data, &message) == nil {
-			hear(message)
+		if m.Header.Get(versionHeader) == c.version && decode(m.Data, &message) == nil {
+			handle(message)
 		}
 	})
 }
 
-func (l *link) subscribe(ctx context.Context, subject string, handle nats.MsgHandler) error {
-	subscription, err := l.Subscribe(subject, handle)
+func (c *connection) subscribe(ctx context.Context, subject string, handle nats.MsgHandler) error {
+	subscription, err := c.Subscribe(subject, handle)
 	if err == nil {
 		context.AfterFunc(ctx, func() { _ = subscription.Unsubscribe() })
 	}
 	return err
 }
 
-// persist tries until there is no error, or ctx has ended.
-func persist(ctx context.Context, try func() error) error {
+// retry tries until there is no error, or ctx has ended.
+func retry(ctx context.Context, try func() error) error {
 	for {
-		if err := try(); err == nil || !sleep(ctx, beat) {
+		if err := try(); err == nil || !sleep(ctx, heartbeatInterval) {
 			return err
 		}
 	}
@@ -130,8 +130,8 @@ func sleep(ctx context.Context, d time.Duration) bool {
 	}
 }
 
-// wake leaves a signal in a channel that has room for one.
-func wake(c chan<- struct{}) {
+// notify leaves a signal in a channel that has room for one.
+func notify(c chan<- struct{}) {
 	select {
 	case c <- struct{}{}:
 	default:
