@@ -97,7 +97,7 @@ func valuesOf(items []xmlElement, index func(xmlElement) int) map[int]float64 {
 // setSuffix replaces any suffix of that name, unless there are no values.
 func setSuffix(m *expr.Model, name string, target expr.SuffixTarget, values map[int]float64) {
 	if len(values) > 0 {
-		others := slices.DeleteFunc(slices.Clone(m.Suffixes), func(s expr.Suffix) bool { return s.Name == name && s.Target == target })
-		m.Suffixes = append(others, expr.Suffix{Name: name, Target: target, Real: true, Values: values})
+		m.Suffixes = slices.DeleteFunc(slices.Clone(m.Suffixes), func(s expr.Suffix) bool { return s.Name == name && s.Target == target })
+		m.Suffixes = append(m.Suffixes, expr.Suffix{Name: name, Target: target, Real: true, Values: values})
 	}
 }

@@ -66,6 +66,10 @@ func widenedSides(p *nlp.Problem) (lower, upper []float64) {
 	for i := range lower {
 		if lower[i] != upper[i] || equalities >= len(p.Lower) {
 			margin := max(p.Tolerance/100, 1e-15*min(math.Abs(lower[i]), math.Abs(upper[i])))
+			if lower[i] == upper[i] && equalities > len(p.Lower) {
+				// Some are dependent. Between sides any closer, their multipliers grow until no step can be computed.
+				margin = max(margin, p.Tolerance/10)
+			}
 			lower[i] -= margin
 			upper[i] += margin
 		}

@@ -2,6 +2,7 @@ package local
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"testing"
 
@@ -166,4 +167,35 @@ func TestLocallyInfeasible(t *testing.T) {
 			t.Errorf("got %+v, want infeasible", result)
 		}
 	})
+}
+
+// With as many equalities as variables or more, dependent ones may still leave room to optimise.
+func TestDependentEqualitiesOfManyShapes(t *testing.T) {
+	eachMethod(t, func(t *testing.T, newSolver func(*expr.Model) *Solver) {
+		for _, scale := range []float64{0.1, 7, 1e3} {
+			for copies := 2; copies <= 4; copies++ {
+				for _, linear := range []bool{false, true} {
+					m := repeatedEquality(scale, copies, linear)
+					t.Run(fmt.Sprint(scale, copies, linear), func(t *testing.T) { near(t, "x", converge(t, newSolver(m), whole(m)).X, 1, 1) })
+				}
+			}
+		}
+	})
+}
+
+// repeatedEquality is min x² + y² on the line x + y = 2, or max x + y on the circle x² + y² = 2. Both end at (1, 1).
+func repeatedEquality(scale float64, copies int, linear bool) *expr.Model {
+	m := &expr.Model{}
+	x, y := m.Continuous("x", -10, 10), m.Continuous("y", -10, 10)
+	body := m.Add(x, y)
+	if m.Minimize(m.Add(m.Square(x), m.Square(y))); !linear {
+		m.Variables[0].Start, m.Variables[1].Start = 2, 0.5
+		m.Maximize(body)
+		body = m.Add(m.Square(x), m.Square(y))
+	}
+	for k := range copies {
+		factor := scale * float64(k+1)
+		m.Constrain("", 2*factor, m.Scale(factor, body), 2*factor)
+	}
+	return m
 }
