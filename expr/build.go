@@ -28,7 +28,7 @@ func (g *Graph) Linear(constant float64, terms ...Term) ID {
 	for _, t := range terms {
 		switch op := g.Op(t.Node); {
 		case op == OpConst:
-			constant += t.Coef * g.Param(t.Node)
+			constant += float64(t.Coef * g.Param(t.Node)) // not fused, as in evaluation
 		case t.Coef != 0 || op != OpVar: // 0·log x still says x > 0
 			g.push(t.Node, t.Coef)
 		}

@@ -85,7 +85,7 @@ func (t *tape) foldSum(g *Graph, id ID) ID {
 	first, constant, coefs := len(t.g.args), g.Param(id), g.Coefs(id)
 	for k, arg := range g.Args(id) {
 		if t.image[arg] == none {
-			constant += coefs[k] * t.constant[arg]
+			constant += float64(coefs[k] * t.constant[arg]) // not fused, as in evaluation
 		} else {
 			t.g.push(t.image[arg], coefs[k])
 		}

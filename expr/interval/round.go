@@ -4,7 +4,7 @@ import "math"
 
 // Each operation rounds to nearest, finds the sign of the error exactly, and steps to the
 // neighbouring number only if the result lies on the wrong side. The float64 conversions keep
-// the compiler from fusing a rounded operation with the next.
+// the compiler from fusing a product, also one of the caller's, with a later sum, as it does on arm64.
 
 var inf = math.Inf(1)
 
@@ -43,7 +43,8 @@ func corrected(v, residual float64) float64 {
 
 // AddDown is a + b rounded toward −∞. For ∞ − ∞ it is −∞.
 func AddDown(a, b float64) float64 {
-	s := float64(a) + float64(b)
+	a, b = float64(a), float64(b)
+	s := a + b
 	if s-a > b || s-b > a { // subtracting the larger operand is exact (Dekker 1971)
 		return stepDown(s)
 	}
@@ -55,7 +56,8 @@ func AddDown(a, b float64) float64 {
 
 // AddUp is a + b rounded toward +∞. For ∞ − ∞ it is +∞.
 func AddUp(a, b float64) float64 {
-	s := float64(a) + float64(b)
+	a, b = float64(a), float64(b)
+	s := a + b
 	if s-a < b || s-b < a {
 		return stepUp(s)
 	}

@@ -48,9 +48,9 @@ func (s *splitter) split(root expr.ID) (row Row) {
 		s.weights[id], s.seen[id] = 0, false
 		switch s.g.Op(id) {
 		case expr.OpSum, expr.OpConst:
-			row.Constant += weight * s.g.Param(id)
+			row.Constant += float64(weight * s.g.Param(id)) // not fused, so that every machine writes the same file
 			for k, arg := range s.g.Args(id) {
-				s.weights[arg] += weight * s.g.Coefs(id)[k]
+				s.weights[arg] += float64(weight * s.g.Coefs(id)[k])
 			}
 		case expr.OpVar:
 			row.Linear = append(row.Linear, Entry{s.g.VarIndex(id), weight})
