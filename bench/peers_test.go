@@ -4,6 +4,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/sunder-solver/sunder/bench/internal/result"
@@ -12,11 +13,17 @@ import (
 	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
 
-func TestPeers(t *testing.T) {
+func peerPython(t *testing.T) string {
+	t.Helper()
 	python := os.Getenv("SUNDER_PYTHON")
 	if python == "" {
-		t.Skip("SUNDER_PYTHON does not name an interpreter with pyscipopt and maingopy")
+		t.Skip("SUNDER_PYTHON does not name an interpreter with the packages of peers/requirements.txt")
 	}
+	return python
+}
+
+func TestPeers(t *testing.T) {
+	python := peerPython(t)
 	// The maximum of log x + 1 with x = 12345.6789 has a constant that single precision would spoil.
 	precise := &expr.Model{}
 	x := precise.Continuous("x", 1, 2e4)
@@ -41,8 +48,47 @@ func TestPeers(t *testing.T) {
 			t.Errorf("%s on %s: %s, %s, %+v", r.Config, r.Instance, r.Verdict, r.Reason, r.Claim)
 		}
 	}
-	for _, config := range []string{"scip no/such=1", "maingo nosuch=1"} {
+	for _, config := range []string{"scip no/such=1", "maingo nosuch=1", "highs nosuch=1", "shot No.Such=1"} {
 		o.Configs = []string{config}
 		modeltest.MustFail(t, Run(t.Context(), o), "has no")
+	}
+}
+
+func TestPeersForConvexModels(t *testing.T) {
+	python, dir := peerPython(t), t.TempDir()
+	// The maximum of 5x + 4y + 1 with 6x + 4y ≤ 25 and whole y ≤ 3.5 is 13 + 65/6, at y = 3.
+	milp := &expr.Model{}
+	x, y := milp.Continuous("x", 0, 10), milp.Integer("y", 0, 3.5)
+	milp.Constrain("c", 0, milp.Add(milp.Scale(6, x), milp.Scale(4, y)), 25)
+	milp.Maximize(milp.Linear(1, expr.Term{Coef: 5, Node: x}, expr.Term{Coef: 4, Node: y}))
+	// On x + y = 1, x² + xy + (y − 1)² is x² + x, and least at x = −1/2.
+	qp := &expr.Model{}
+	x, y = qp.Continuous("x", -5, 5), qp.Continuous("y", -5, 5)
+	qp.Constrain("c", 1, qp.Add(x, y), 1)
+	offset := qp.Sub(y, qp.Const(1))
+	qp.Minimize(qp.Add(qp.Add(qp.Mul(x, x), qp.Mul(x, y)), qp.Mul(offset, offset)))
+	empty := milp.Clone()
+	empty.Constraints[0].Lower, empty.Constraints[0].Upper = 80, 90
+	for name, m := range map[string]*expr.Model{"milp.osil": milp, "qp.nl": qp, "empty.nl": empty, "product.nl": product()} {
+		modeltest.Must(t, modelfile.Write(filepath.Join(dir, name), m))
+	}
+	o := benchmarkOf(dir, "highs presolve=off", "shot Model.BoundTightening.FeasibilityBased.Use=false")
+	o.Python = python
+	for _, r := range results(t, o) {
+		right := r.Verdict == result.Solved
+		switch want := map[string]float64{"milp": 13 + 65.0/6, "qp": -0.25}[r.Instance]; {
+		case r.Instance == "product" && strings.HasPrefix(r.Config, "highs"):
+			right = strings.Contains(r.Reason, "only LPs")
+		case r.Instance == "product":
+			right = r.Objective != nil && r.Verdict != result.Wrong
+		case r.Instance == "empty":
+			right = right && r.Status == result.Infeasible
+		default:
+			right = r.Verdict != result.Wrong && r.Objective != nil && math.Abs(*r.Objective-want) < 1e-4 && len(r.Incumbents) > 0 &&
+				(right || r.Instance == "qp" && strings.HasPrefix(r.Config, "shot")) // which stops short of the gap
+		}
+		if !right {
+			t.Errorf("%s on %s: %s, %s, %+v", r.Config, r.Instance, r.Verdict, r.Reason, r.Claim)
+		}
 	}
 }

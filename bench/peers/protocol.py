@@ -59,6 +59,13 @@ def stopwatch() -> Callable[[], float]:
     return lambda: time.perf_counter() - start
 
 
+def variable_count(model: Path) -> int:
+    """From the header of a .nl file."""
+    with model.open("rb") as file:
+        file.readline()
+        return int(file.readline().split()[0])
+
+
 def serve(check: Callable[[dict[str, str]], str], solve: Callable[[Request], Answer]) -> None:
     """Answer the command line. `check` raises on a bad option, and returns the solver's version."""
     parser = argparse.ArgumentParser()

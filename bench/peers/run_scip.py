@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Callable
-from pathlib import Path
 
 import pyscipopt
-from protocol import ABSOLUTE_GAP, Answer, Request, serve, stopwatch
+from protocol import ABSOLUTE_GAP, Answer, Request, serve, stopwatch, variable_count
 
 STATUSES = {"optimal": "optimal", "gaplimit": "optimal", "infeasible": "infeasible", "unbounded": "unbounded"}
 
@@ -36,12 +35,6 @@ def check(options: dict[str, str]) -> str:
     configure(scip, options)
     version = f"{scip.getMajorVersion()}.{scip.getMinorVersion()}.{scip.getTechVersion()}"
     return f"SCIP {version} (pyscipopt {pyscipopt.__version__})"
-
-
-def variable_count(model: Path) -> int:
-    with model.open("rb") as file:
-        file.readline()
-        return int(file.readline().split()[0])
 
 
 def best_point(scip: pyscipopt.Model, count: int) -> list[float]:

@@ -25,7 +25,7 @@ func benchRunCommand() *cli.Command {
 		Name:      "run",
 		Usage:     "do the runs that a results file lacks",
 		ArgsUsage: "[FOLDER | MODEL | NAME-LIST | minlplib:NAME ...]",
-		Description: "A configuration is [NAME=]KIND[:PROGRAM] [OPTION ...], with the KIND sunder, scip, maingo or ampl:\n\n" +
+		Description: "A configuration is [NAME=]KIND[:PROGRAM] [OPTION ...], with the KIND sunder, scip, maingo, highs, shot or ampl:\n\n" +
 			"  -c sunder -c 'tree=sunder method=bnb' -c scip -c 'old=sunder:/opt/old/sunder'\n" +
 			"  -c 'ampl:baron maxtime={time} epsr={gap} threads={threads}'",
 		Flags: libraryFlags(
@@ -38,7 +38,7 @@ func benchRunCommand() *cli.Command {
 			&cli.IntFlag{Name: "threads", Value: 1, Usage: "`N` threads for each run"},
 			&cli.IntFlag{Name: "jobs", Aliases: []string{"j"}, Usage: "`N` runs at a time", DefaultText: "1, or no limit on Slurm"},
 			&cli.StringFlag{Name: "logs", Usage: "keep the solvers' output in `FOLDER`"},
-			&cli.StringFlag{Name: "python", Value: "python3", EnvVars: []string{"SUNDER_PYTHON"}, Usage: "the `INTERPRETER` that has pyscipopt and maingopy"},
+			&cli.StringFlag{Name: "python", Value: "python3", EnvVars: []string{"SUNDER_PYTHON"}, Usage: "the `INTERPRETER` that has the peers' packages"},
 			&cli.BoolFlag{Name: "allow-missing-bound", Usage: "accept an optimum from an AMPL solver that returns no bestbound suffix"},
 			&cli.BoolFlag{Name: "slurm", Usage: "submit the runs to Slurm as job arrays, and gather their results"},
 			&cli.StringFlag{Name: "partition", Usage: "Slurm's `PARTITION`"},

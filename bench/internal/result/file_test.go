@@ -68,7 +68,9 @@ func TestOneWriterAtATime(t *testing.T) {
 		t.Errorf("a second writer gets %v", err)
 	}
 	_ = first.Close()
-	if _, _, err := OpenFile(path); err != nil {
-		t.Errorf("after the first has closed: %v", err)
+	next, _, err := OpenFile(path)
+	if err != nil {
+		t.Fatalf("after the first has closed: %v", err)
 	}
+	_ = next.Close()
 }

@@ -110,7 +110,7 @@ func (a attempt) callPeer() (call, error) {
 		return c, err
 	}
 	model := a.path("model.nl")
-	if a.Config.Solver.Kind == kindMAiNGO {
+	if kind := a.Config.Solver.Kind; kind == kindMAiNGO || kind == kindHiGHS {
 		model = a.path("model.osil")
 		err = exportError(textio.WriteFile(model, func(w io.Writer) error { return osil.Write(w, a.model) }))
 	} else {

@@ -24,6 +24,8 @@ const (
 	kindAMPL   = "ampl"
 	kindSCIP   = "scip"
 	kindMAiNGO = "maingo"
+	kindHiGHS  = "highs"
+	kindSHOT   = "shot"
 )
 
 // Config is a solver with its options, under a name.
@@ -40,7 +42,7 @@ type Programs struct{ Sunder, Python string }
 var (
 	quotedWord = regexp.MustCompile(`(?:"[^"]*"|'[^']*'|\S)+`)
 	quotedPart = regexp.MustCompile(`"([^"]*)"|'([^']*)'`)
-	solverWord = regexp.MustCompile(`^(?:([^=]+)=)?(sunder|ampl|scip|maingo)(?::(.+))?$`)
+	solverWord = regexp.MustCompile(`^(?:([^=]+)=)?(sunder|ampl|scip|maingo|highs|shot)(?::(.+))?$`)
 )
 
 // ParseConfigs reads configurations of the form "[NAME=]KIND[:PROGRAM] [OPTION ...]".
@@ -69,7 +71,7 @@ func parseConfig(text string, programs Programs) (Config, error) {
 		m = solverWord.FindStringSubmatch(words[0])
 	}
 	if m == nil || m[2] == kindAMPL && m[3] == "" {
-		return Config{}, errors.New("expected sunder, scip, maingo or ampl:PROGRAM, after an optional NAME= and before any options")
+		return Config{}, errors.New("expected sunder, scip, maingo, highs, shot or ampl:PROGRAM, after an optional NAME= and before any options")
 	}
 	name, kind, program, options := m[1], m[2], m[3], words[1:]
 	label := kind
@@ -104,7 +106,7 @@ func (e Executor) Identify(ctx context.Context, c *Config) error {
 		}
 		return cmp.Or(w.firstLine(stdoutFile), w.firstLine(stderrFile)), outcome.Failure, nil
 	}
-	if kind := c.Solver.Kind; kind == kindSCIP || kind == kindMAiNGO {
+	if kind := c.Solver.Kind; slices.Contains([]string{kindSCIP, kindMAiNGO, kindHiGHS, kindSHOT}, kind) {
 		script, err := w.installPeer(kind)
 		if err != nil {
 			return err
