@@ -76,7 +76,7 @@ func (r *run) readSwitches(args []string) (rest []string, finished bool, err err
 			r.writeSol = true
 			continue
 		case "-v", "--version":
-			fmt.Fprintf(r.Stdout, "sunder %s (%s/%s), %s\n", Version, runtime.GOOS, runtime.GOARCH, native.Libraries)
+			fmt.Fprintf(r.Stdout, "sunder %s (%s/%s), %s\n", Version, runtime.GOOS, runtime.GOARCH, native.Libraries())
 		case "-?", "-h", "--help":
 			fmt.Fprintf(r.Stdout, amplUsage, filepath.Base(r.program))
 		case "-=":

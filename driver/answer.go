@@ -30,6 +30,7 @@ type answer struct {
 	elapsed             time.Duration
 	// incumbents are the improvements of the objective, in their order.
 	incumbents []incumbent
+	bounds     []provenBound
 	// model is the file's, with only the chosen objective. Both are nil if the run ended before reading did.
 	file                   *modelfile.File
 	model                  *expr.Model
@@ -162,6 +163,7 @@ type jsonAnswer struct {
 	Stop        solvers.Stop               `json:"stop,omitempty"`
 	Code        int                        `json:"code"`
 	Message     string                     `json:"message"`
+	Sense       string                     `json:"sense,omitempty"`
 	Objective   *float64                   `json:"objective"`
 	Bound       *float64                   `json:"bound"`
 	Gap         *float64                   `json:"gap"`
@@ -171,8 +173,11 @@ type jsonAnswer struct {
 	Nodes       int64                      `json:"nodes"`
 	Seconds     float64                    `json:"seconds"`
 	Incumbents  []incumbent                `json:"incumbents"`
+	Bounds      []provenBound              `json:"bounds"`
 	Variables   []jsonVariable             `json:"variables"`
 	Objectives  []jsonObjective            `json:"objectives,omitempty"`
+	Duals       []*float64                 `json:"duals,omitzero"`
+	Reduced     []*float64                 `json:"reduced_costs,omitzero"`
 	Pool        []jsonSolution             `json:"pool,omitempty"`
 	Conflict    *conflict                  `json:"iis,omitempty"`
 	Stats       map[string]json.RawMessage `json:"stats"`
@@ -193,6 +198,12 @@ func (a *answer) writeJSON(w io.Writer) error {
 		Method: a.method, Nodes: a.Nodes, Seconds: a.elapsed.Seconds(), Incumbents: append([]incumbent{}, a.incumbents...),
 		Variables: make([]jsonVariable, len(a.X)), Stats: map[string]json.RawMessage{},
 		Objectives: a.objectiveValues(), Pool: a.pool.json(), Conflict: a.conflict,
+		Bounds: append([]provenBound{}, a.bounds...), Duals: eachFinite(a.duals), Reduced: eachFinite(a.reducedCosts),
+	}
+	if a.model != nil {
+		if out.Sense = "minimize"; a.model.Sense() < 0 {
+			out.Sense = "maximize"
+		}
 	}
 	if a.failure != nil {
 		out.Status, out.Stop = "error", ""
@@ -219,6 +230,17 @@ func finite(v float64) *float64 {
 	}
 	v += 0 // turns -0 into 0
 	return &v
+}
+
+func eachFinite(values []float64) []*float64 {
+	if values == nil {
+		return nil
+	}
+	numbers := make([]*float64, len(values))
+	for k, v := range values {
+		numbers[k] = finite(v)
+	}
+	return numbers
 }
 
 // marshalLeniently puts null in the place of whatever JSON cannot hold, such as an infinite

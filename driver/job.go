@@ -219,6 +219,7 @@ func (r *run) solve(ctx context.Context, method solvers.Method) {
 	}
 	options.Progress = func(p solvers.Progress) {
 		a.noteIncumbent(time.Since(r.start), p.Objective)
+		a.noteBound(time.Since(r.start), p.Bound)
 		r.crashAnswer.progress(p)
 		r.recorder.note(p.X, p.Objective, p.Bound, p.Nodes)
 		if r.log.level > 0 {
@@ -235,6 +236,7 @@ func (r *run) solve(ctx context.Context, method solvers.Method) {
 	}
 	r.log.endTable()
 	a.noteIncumbent(time.Since(r.start), a.Objective)
+	a.noteBound(time.Since(r.start), a.Bound)
 	if p := (*panicError)(nil); errors.As(a.failure, &p) {
 		fmt.Fprintf(r.Stderr, "%v\n%s\n", p, p.stack)
 	}

@@ -42,7 +42,8 @@ func (r *run) outputs() ([]output, error) {
 }
 
 func (r *run) wantsDuals(outputs []output) bool {
-	return r.wantsol()&wantDuals != 0 || slices.ContainsFunc(outputs, func(o output) bool { return o.extension() != ".json" })
+	asked := slices.ContainsFunc(r.settings.given, func(a assignment) bool { return a.name == "duals" })
+	return asked || r.wantsol()&wantDuals != 0 || slices.ContainsFunc(outputs, func(o output) bool { return o.extension() != ".json" })
 }
 
 func (o output) extension() string {

@@ -5,9 +5,6 @@ package native
 // Linked says that the build has cgo, and with it CLP, the loader of Ipopt, and the will.
 const Linked = false
 
-// Libraries describes the build to its user.
-const Libraries = "without CLP and Ipopt"
-
 // Bequeath does nothing: only C can run after a crash.
 func Bequeath(int, ...Document) {}
 

@@ -16,9 +16,6 @@ import (
 // Linked says that the build has cgo, and with it CLP, the loader of Ipopt, and the will.
 const Linked = true
 
-// Libraries describes the build to its user.
-const Libraries = "with CLP, and Ipopt if it is installed"
-
 // count keeps the number of calls under way where the signal handler can read it.
 func (c *Call) count(change int32) { atomic.AddInt32((*int32)(&calls[c.library]), change) }
 

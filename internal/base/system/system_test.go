@@ -4,10 +4,21 @@ import (
 	"errors"
 	"io"
 	"os"
-	"path/filepath"
 	"testing"
 	"time"
 )
+
+// emptyFile does without t.TempDir, whose way to delete is one that Wine 8 lacks.
+func emptyFile(t *testing.T) string {
+	t.Helper()
+	file, err := os.CreateTemp("", "sunder-test-")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_ = file.Close()
+	t.Cleanup(func() { _ = os.Remove(file.Name()) })
+	return file.Name()
+}
 
 func open(t *testing.T, path string) *os.File {
 	t.Helper()
@@ -20,7 +31,7 @@ func open(t *testing.T, path string) *os.File {
 }
 
 func TestLockExcludesWritersUntilClosed(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "results")
+	path := emptyFile(t)
 	first, second := open(t, path), open(t, path)
 	_, err := first.WriteString("text")
 	if err = errors.Join(err, TryLock(first)); err != nil {
@@ -38,7 +49,7 @@ func TestLockExcludesWritersUntilClosed(t *testing.T) {
 }
 
 func TestRenameOutlastsAReader(t *testing.T) {
-	from, to := filepath.Join(t.TempDir(), "new"), filepath.Join(t.TempDir(), "old")
+	from, to := emptyFile(t), emptyFile(t)
 	if err := os.WriteFile(from, []byte("new"), 0o600); err != nil {
 		t.Fatal(err)
 	}

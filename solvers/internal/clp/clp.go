@@ -19,6 +19,8 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
 
+func init() { native.Register(native.CLP, func() bool { return true }) }
+
 // maxSeconds ends an honest solve well before it would be taken to hang.
 const maxSeconds = 300
 

@@ -20,6 +20,8 @@ import (
 // Available loads Ipopt and reports whether it is installed.
 var Available = sync.OnceValue(func() bool { return C.sunder_ipopt_load() != 0 })
 
+func init() { native.Register(native.Ipopt, Available) }
+
 // turn admits one solve at a time, because MUMPS keeps global state.
 var turn = make(chan struct{}, 1)
 
