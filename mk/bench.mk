@@ -19,8 +19,5 @@ peers: $(PEER_VENV)/installed
 
 $(PEER_VENV)/installed: bench/peers/requirements.txt
 	@test -z "$(NO_INSTALL)" || { echo "error: NO_INSTALL forbids installing $< in $(PEER_VENV)" >&2; exit 1; }
-	@scripts/apt-install python3:python3
-	@python3 -c 'import ensurepip' 2>/dev/null || scripts/apt-install python3-venv
-	python3 -m venv "$(PEER_VENV)"
-	"$(PEER_VENV)/bin/python" -m pip install --quiet --disable-pip-version-check -r $<
+	scripts/venv "$(PEER_VENV)" -r $<
 	touch $@

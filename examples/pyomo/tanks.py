@@ -1,6 +1,6 @@
 """Size a farm of identical tanks that holds 200 m^3 at the least cost.
 
-With no argument, solve the model with the sunder on the PATH. With a file name, write the model
+With no argument, solve the model with sunder. With a file name, write the model
 there instead: that is how examples/tanks.nl is made.
 """
 
