@@ -84,7 +84,7 @@ func (c *crashAnswer) prepare() {
 	if r.showPoint && a.failure != nil { // as Job.Run would
 		status = 1
 	}
-	native.Bequeath(status, documents...)
+	native.WriteOnCrash(status, documents...)
 	c.due = time.Now().Add(idleRatio * time.Since(began))
 }
 

@@ -93,7 +93,7 @@ func (r *run) execute(ctx context.Context) (err error) {
 	ctx, stopGuard := r.guard(ctx)
 	defer stopGuard()
 	r.crashAnswer = newCrashAnswer(r, outputs)
-	defer native.Revoke()
+	defer native.ClearOnCrash()
 	// Reading and the duals must fit into the half second that the time limit may be overrun by.
 	overtime, cancel := outlast(ctx, methodGrace+50*time.Millisecond)
 	defer cancel()

@@ -126,7 +126,7 @@ func (r *run) nextLevel(k int) {
 		m.Variables[j].Start, m.Variables[j].HasStart = x[j], true
 	}
 	m.Objectives = []expr.Objective{r.levels[k+1].Objective}
-	a.model, a.Result, a.incumbents = m, nothingKnown(m.Sense()), nil
+	a.model, a.Result, a.incumbents, a.bounds = m, nothingKnown(m.Sense()), nil, nil
 	a.X, a.Objective = x, m.Eval(x, nil)[m.Objectives[0].Body]
 }
 

@@ -2,13 +2,13 @@
 
 package native
 
-// Linked says that the build has cgo, and with it CLP, the loader of Ipopt, and the will.
+// Linked says that the build has cgo, and with it CLP, the loader of Ipopt, and the crash handler.
 const Linked = false
 
-// Bequeath does nothing: only C can run after a crash.
-func Bequeath(int, ...Document) {}
+// WriteOnCrash does nothing: only C can run after a crash.
+func WriteOnCrash(int, ...Document) {}
 
-// Revoke does nothing.
-func Revoke() {}
+// ClearOnCrash does nothing.
+func ClearOnCrash() {}
 
 func (c *Call) count(int32) {}

@@ -1,7 +1,7 @@
 // Package native keeps a crash or a hang, above all in a C++ library, from costing the user the answer.
 //
-// After a crash no Go code can be trusted to run. So the answer is prepared beforehand, as a
-// will, and a signal handler in C writes it out. A build without cgo has neither the libraries nor the handler.
+// After a crash no Go code can be trusted to run. So the answer is prepared beforehand,
+// and a signal handler in C writes it out. A build without cgo has neither the libraries nor the handler.
 package native
 
 // Cause stands, in a document's text, for what has ended the process.

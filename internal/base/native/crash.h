@@ -12,7 +12,7 @@ typedef struct sunder_document {
 // The calls of CLP and of Ipopt that are under way.
 extern int sunder_calls[2];
 
-void sunder_will_install(void);
+void sunder_crash_install(void);
 
-// sunder_will_replace takes over a list from malloc, or NULL, and frees the one before.
-void sunder_will_replace(sunder_document *will);
+// sunder_crash_replace takes over a list from malloc, or NULL, and frees the one before.
+void sunder_crash_replace(sunder_document *prepared);

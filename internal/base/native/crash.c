@@ -1,7 +1,7 @@
 //go:build cgo && unix
 
 // Whatever runs after a crash uses only async-signal-safe calls: any lock may be held.
-#include "will.h"
+#include "crash.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,8 +13,8 @@
 
 int sunder_calls[2];
 
-static sunder_document *will;
-static char executing;
+static sunder_document *prepared;
+static char writing;
 static const char *volatile fault;
 static struct sigaction go_actions[NSIG];
 
@@ -39,12 +39,12 @@ static int write_document(const sunder_document *d, const char *cause, const cha
 	return 0;
 }
 
-// execute writes the will and ends the process. It returns only if there is none.
-static void execute(const char *cause) {
-	while (__atomic_test_and_set(&executing, __ATOMIC_SEQ_CST)) sleep(1);  // another thread has crashed first
-	const sunder_document *d = __atomic_exchange_n(&will, NULL, __ATOMIC_SEQ_CST);
+// write_and_exit writes the prepared documents and ends the process. It returns only if there are none.
+static void write_and_exit(const char *cause) {
+	while (__atomic_test_and_set(&writing, __ATOMIC_SEQ_CST)) sleep(1);  // another thread has crashed first
+	const sunder_document *d = __atomic_exchange_n(&prepared, NULL, __ATOMIC_SEQ_CST);
 	if (!d) {
-		__atomic_clear(&executing, __ATOMIC_SEQ_CST);
+		__atomic_clear(&writing, __ATOMIC_SEQ_CST);
 		return;
 	}
 	const char *place = __atomic_load_n(&sunder_calls[0], __ATOMIC_RELAXED) ? " while CLP was running"
@@ -63,7 +63,7 @@ static void execute(const char *cause) {
 // A fault goes on to Go, which makes it a panic or else prints where it happened and aborts.
 static void on_signal(int number, siginfo_t *info, void *context) {
 	if (number == SIGABRT) {
-		execute(fault ? fault : "an abort (SIGABRT)");
+		write_and_exit(fault ? fault : "an abort (SIGABRT)");
 	} else {
 		fault = number == SIGFPE ? "an arithmetic fault (SIGFPE)" : "a memory fault (SIGSEGV or SIGBUS)";
 	}
@@ -71,9 +71,9 @@ static void on_signal(int number, siginfo_t *info, void *context) {
 }
 
 // MUMPS ends the process by Fortran's STOP. Go's own exit does not come here.
-static void on_exit_call(void) { execute("a call of exit"); }
+static void on_exit_call(void) { write_and_exit("a call of exit"); }
 
-void sunder_will_install(void) {
+void sunder_crash_install(void) {
 	static const int numbers[] = {SIGABRT, SIGSEGV, SIGBUS, SIGFPE};
 	for (size_t k = 0; k < sizeof numbers / sizeof *numbers; k++) {
 		struct sigaction action;
@@ -85,8 +85,8 @@ void sunder_will_install(void) {
 	atexit(on_exit_call);
 }
 
-void sunder_will_replace(sunder_document *next) {
-	sunder_document *d = __atomic_exchange_n(&will, next, __ATOMIC_SEQ_CST);
+void sunder_crash_replace(sunder_document *next) {
+	sunder_document *d = __atomic_exchange_n(&prepared, next, __ATOMIC_SEQ_CST);
 	for (; d; d = next) {
 		next = d->next;
 		free(d->path), free(d->temporary), free(d->head), free(d->tail), free(d);
