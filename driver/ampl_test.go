@@ -347,3 +347,20 @@ func TestDuals(t *testing.T) {
 	}
 	requireAll(t, stdout, "dual value\n_scon[1]")
 }
+
+func TestLevelWithoutAPointKeepsThatOfTheLevelBefore(t *testing.T) {
+	ordered := strings.Replace(twoObjectives, "C0\n", "S2 1 objpriority\n0 1\nC0\n", 1)
+	stub := newStub(t)
+	if err := os.WriteFile(stub+".nl", []byte(ordered), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	// The fake's point for the second level, (2, 3), gives up the first level's x = 0.
+	_, stdout, _ := serve(t, stub, "-AMPL", "multiobj=1")
+	requireAll(t, stdout, "violates constraint objective _sobj[1]")
+	requireAll(t, content(stub+".sol"), "level 2 of 2", "|1|0|2|2|0|4|objno 0 400|suffix 7 1 10 0 0|bestbound|0 5|")
+
+	_, stdout, _ = serve(t, stub, "-AMPL", "multiobj=1", "fake.mode=nodes")
+	if requireAll(t, content(stub+".sol"), "level 1 of 2", "|objno 0 4"); strings.Contains(stdout, "level 2") {
+		t.Errorf("a level follows one that is not solved:\n%s", stdout)
+	}
+}

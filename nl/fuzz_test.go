@@ -16,6 +16,8 @@ func FuzzRead(f *testing.F) {
 	f.Add(product)
 	f.Add(strings.Replace(product, "1 4", "5 1 2", 1))
 	f.Add(withObjective("o35 o70 2 o22 v0 v1 o34 v2 o64 2 n1 n0 n2 v3 o57 v0 n2", "S0 2 sosno\n0 1\n1 1\n"))
+	f.Add(withObjective("o0 o61 3 h1:a o65 o74 3 v0 v1 n2 h1:a v2 v3 o80 o79 o62 n1 o59 2 v0 v1 n2", ""))
+	f.Add(strings.Replace(withObjective("CALL v0 o60 3 v1 v2 n1", "F0 0 2 gsl_hypot\n"), "CALL", "f0 2", 1))
 	for _, encoding := range encodings {
 		var operators, shared strings.Builder
 		_, _ = nl.Write(&operators, modeltest.EveryOperator(unwritable...), encoding)
@@ -32,7 +34,9 @@ func FuzzRead(f *testing.F) {
 		m.Eval(modeltest.Point(len(m.Variables)), nil)
 		var file strings.Builder
 		if _, err := nl.Write(&file, m, nl.Text); err != nil {
-			modeltest.MustFail(t, err, "not finite")
+			if !strings.Contains(err.Error(), "format has no function") { // as for an imported one
+				modeltest.MustFail(t, err, "not finite")
+			}
 			return
 		}
 		_, err = read(file.String())
