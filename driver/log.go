@@ -145,12 +145,18 @@ func (l *logger) summary(a *answer) {
 	if a.Certificate != nil {
 		fmt.Fprintf(table, "certified\t%s\n", a.verdict())
 	}
+	var tables string // statistics of several lines
 	if l.level > 1 {
 		for _, name := range slices.Sorted(maps.Keys(a.Stats)) {
-			fmt.Fprintf(table, "%s\t%v\n", name, a.Stats[name])
+			if value := fmt.Sprint(a.Stats[name]); strings.Contains(value, "\n") {
+				tables += "\n" + value
+			} else {
+				fmt.Fprintf(table, "%s\t%s\n", name, value)
+			}
 		}
 	}
 	_ = table.Flush() // a log that nobody reads is no reason to fail
+	fmt.Fprint(l.w, tables)
 	for _, line := range a.remarks() {
 		l.remark(line)
 	}

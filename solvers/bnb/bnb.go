@@ -10,7 +10,9 @@ import (
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/aggregate"
 	"github.com/sunder-solver/sunder/solvers/internal/decompose"
+	"github.com/sunder-solver/sunder/solvers/internal/distribute"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/techniques"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
@@ -25,10 +27,10 @@ var (
 
 func init() {
 	solvers.Register(solvers.Method{
-		Name: "bnb", Summary: "spatial branch-and-bound, for any model", Params: append(engine.Params(), blockCuts, dior2, surrogates), Solver: method{},
+		Name: "bnb", Summary: "spatial branch-and-bound, for any model", Params: append(techniques.Params(), blockCuts, dior2, surrogates), Solver: method{},
 		Volunteer: volunteer,
 	})
-	subtree.Openers["bnb"] = engine.OpenSearcher
+	subtree.Openers["bnb"] = distribute.OpenSearcher
 }
 
 type method struct{}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers"
-	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/specimen"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
@@ -51,7 +51,7 @@ func TestEndingAtAnyMomentLeavesAValidBound(t *testing.T) {
 		left, options := c.Random.IntN(1<<c.Random.IntN(9)), withNodeLimit(100)
 		monitor, _, cancel := tree.Start(t.Context(), c.Model, options)
 		defer cancel()
-		r, err := engine.Run(countdown{t.Context(), &left}, c.Model, options, monitor)
+		r, err := solve.Run(countdown{t.Context(), &left}, c.Model, options, monitor)
 		if err != nil || specimen.Passes(c.Model.Sense()*r.Bound, c.Best) {
 			t.Errorf("%+v, %v", r, err)
 		}

@@ -19,7 +19,7 @@ import (
 	"github.com/sunder-solver/sunder/expr/structure"
 	"github.com/sunder-solver/sunder/internal/app/subtree"
 	"github.com/sunder-solver/sunder/solvers"
-	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
@@ -77,7 +77,7 @@ func (m method) Solve(ctx context.Context, model *expr.Model, options solvers.Op
 	s := newSearch(ctx, model, m.stages, options, monitor)
 	s.found = found
 	if !m.afterTrial {
-		engine.OfferStart(ctx, model, options, monitor)
+		solve.OfferStart(ctx, model, options, monitor)
 	} else if result, final, err := s.trial(); final {
 		return result, err
 	}
@@ -96,7 +96,7 @@ func (m method) Solve(ctx context.Context, model *expr.Model, options solvers.Op
 	case s.givesUp():
 		monitor.Logf("the scenarios' bounds do not close the gap; going on with bnb")
 		monitor.HandOver()
-		return engine.Run(ctx, model, options, monitor)
+		return solve.Run(ctx, model, options, monitor)
 	}
 	return s.result(), nil
 }

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/candidates"
 )
 
 // paperSearch is MUSE-BB as its paper states it.
@@ -122,7 +122,7 @@ func (p *paperSearch) branchNode(n *paperNode) {
 func (p *paperSearch) selectVariable(n *paperNode) int {
 	best, bestScore := none, 0.0
 	for j := range n.first {
-		if score := p.rho * engine.RelativeWidth(n.first[j], p.root[j]); score > bestScore {
+		if score := p.rho * candidates.RelativeWidth(n.first[j], p.root[j]); score > bestScore {
 			best, bestScore = j, score
 		}
 	}
@@ -150,7 +150,7 @@ func (sc *scenario) splittableWidth(j int, b box) float64 {
 	if j >= len(b) || !sc.Branchable(j) {
 		return 0
 	}
-	return engine.RelativeWidth(b[j], sc.root[j])
+	return candidates.RelativeWidth(b[j], sc.root[j])
 }
 
 // settleNode ends a node in which no variable is left to split. Its scenarios are solved over all
@@ -164,6 +164,6 @@ func (p *paperSearch) settleNode(n *paperNode) {
 
 // halves splits an interval near a value.
 func halves(whole interval.Interval, near float64, integer bool) [2]interval.Interval {
-	split := engine.SplitNear(whole, near, integer)
+	split := candidates.SplitNear(whole, near, integer)
 	return [2]interval.Interval{{Lo: whole.Lo, Hi: split.Left}, {Lo: split.Right, Hi: whole.Hi}}
 }

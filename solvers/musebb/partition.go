@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/bounder"
 )
 
 // region is a part of a scenario's recourse: its parent's, with one more restriction. The nil
@@ -16,7 +16,7 @@ type region struct {
 	to     interval.Interval
 }
 
-func (r *region) confine(b *engine.Bounder) bool {
+func (r *region) confine(b *bounder.Bounder) bool {
 	for ; r != nil; r = r.parent {
 		if !b.Restrict(r.column, r.to) {
 			return false

@@ -6,7 +6,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/base/reuse"
-	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/candidates"
 )
 
 // precisionShare is the part of a node's gap that all its subproblems together may leave unproved.
@@ -257,7 +257,7 @@ func (p *projectedSearch) selectVariable(mean []float64) int {
 	share := func(of []float64, j int) float64 { return of[j] / max(slices.Max(of), 1e-300) }
 	selected, bestScore := none, 0.0
 	for j := range mean {
-		width := min(engine.RelativeWidth(p.first[j], p.root[j]), 1)
+		width := min(candidates.RelativeWidth(p.first[j], p.root[j]), 1)
 		if score := math.Sqrt(width) * (0.1 + share(disagreement, j)/2 + share(excess, j)); score > bestScore {
 			selected, bestScore = j, score
 		}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/base/reuse"
-	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/bounder"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
 )
@@ -30,7 +30,7 @@ type sample struct {
 	point  []float64
 	// value is the relaxed objective there, without the multiplier's term.
 	value  float64
-	advice engine.Advice
+	advice bounder.Advice
 	// excess is the part of the relaxation's gap that is due to each first-stage variable.
 	excess []float64
 	weight float64 // in the bundle's solution
@@ -132,7 +132,7 @@ func (p *projectedSearch) relaxCell(worker, k, c int, enough float64) {
 	}
 }
 
-func (sc *scenarioState) addSample(b *engine.Bounder, r *region, bound float64, variables int, precision float64) {
+func (sc *scenarioState) addSample(b *bounder.Bounder, r *region, bound float64, variables int, precision float64) {
 	sc.samples = slices.Grow(sc.samples, 1)[:len(sc.samples)+1]
 	s := &sc.samples[len(sc.samples)-1]
 	s.region, s.point = r, reuse.Copy(s.point, b.Point()[:variables])
@@ -159,7 +159,7 @@ func (p *projectedSearch) worthSplitting(s *sample) bool {
 }
 
 // split replaces the cell of a region by two that inherit its bound.
-func (sc *scenarioState) split(r *region, advice engine.Advice) {
+func (sc *scenarioState) split(r *region, advice bounder.Advice) {
 	c := slices.IndexFunc(sc.cells, func(c cell) bool { return c.region == r })
 	sc.forget(func(s *sample) bool { return s.region == r })
 	if c == none {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/bounder"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 	"github.com/sunder-solver/sunder/solvers/internal/parallel"
 )
@@ -25,14 +26,14 @@ type scenario struct {
 type program struct {
 	*engine.Program
 	// bounders has one for each worker, or just one if the program is not shared.
-	bounders []*engine.Bounder
+	bounders []*bounder.Bounder
 }
 
 // load gives a worker the scenario's root box.
-func (sc *scenario) load(worker int) *engine.Bounder {
+func (sc *scenario) load(worker int) *bounder.Bounder {
 	b := &sc.bounders[worker%len(sc.bounders)]
 	if *b == nil {
-		*b = sc.NewBounder()
+		*b = bounder.New(sc.Program)
 	}
 	(*b).Load(sc.root)
 	return *b
@@ -71,7 +72,7 @@ func (s *search) compile(slack float64) bool {
 }
 
 func (s *search) newProgram(m *expr.Model, config engine.Config, workers int) *program {
-	return &program{compileScenario(s.ctx, s.stages.First, m, config), make([]*engine.Bounder, workers)}
+	return &program{compileScenario(s.ctx, s.stages.First, m, config), make([]*bounder.Bounder, workers)}
 }
 
 // compileScenario compiles a scenario's model together with the constraints of the first stage.

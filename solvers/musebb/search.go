@@ -9,7 +9,7 @@ import (
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/expr/structure"
 	"github.com/sunder-solver/sunder/solvers"
-	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/candidates"
 	"github.com/sunder-solver/sunder/solvers/internal/presolve"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
@@ -121,7 +121,7 @@ func (s *search) integer(j int) bool { return s.stages.First.Variables[j].Intege
 func (s *search) widest(first box) float64 {
 	var widest float64
 	for j := range first {
-		widest = max(widest, engine.RelativeWidth(first[j], s.root[j]))
+		widest = max(widest, candidates.RelativeWidth(first[j], s.root[j]))
 	}
 	return widest
 }

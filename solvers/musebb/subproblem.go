@@ -3,7 +3,7 @@ package musebb
 import (
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/base/reuse"
-	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/bounder"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
 )
 
@@ -27,18 +27,18 @@ type subproblem struct {
 // step works on a subproblem that is loaded and propagated, and reports whether it is still open.
 type step struct {
 	name string
-	run  func(p *paperSearch, sc *scenario, b *engine.Bounder, sub *subproblem) bool
+	run  func(p *paperSearch, sc *scenario, b *bounder.Bounder, sub *subproblem) bool
 }
 
 var (
-	propagation = step{"constraint propagation", func(*paperSearch, *scenario, *engine.Bounder, *subproblem) bool { return true }}
+	propagation = step{"constraint propagation", func(*paperSearch, *scenario, *bounder.Bounder, *subproblem) bool { return true }}
 
-	obbt = step{"optimization-based bound tightening", func(p *paperSearch, sc *scenario, b *engine.Bounder, sub *subproblem) bool {
+	obbt = step{"optimization-based bound tightening", func(p *paperSearch, sc *scenario, b *bounder.Bounder, sub *subproblem) bool {
 		outcome := p.relax(sc, b, sub)
 		return outcome == relax.Unknown || outcome == relax.Solved && b.OptimizeBounds(p.ctx)
 	}}
 
-	lowerBounding = step{"lower bounding", func(p *paperSearch, sc *scenario, b *engine.Bounder, sub *subproblem) bool {
+	lowerBounding = step{"lower bounding", func(p *paperSearch, sc *scenario, b *bounder.Bounder, sub *subproblem) bool {
 		outcome := p.relax(sc, b, sub)
 		if b.SaveProof(&sub.proof); outcome == relax.Solved {
 			sub.point = append(sub.point[:0], b.Point()[:len(sub.box)]...)
@@ -46,12 +46,12 @@ var (
 		return outcome != relax.Closed
 	}}
 
-	dbbt = step{"duality-based bound tightening", func(_ *paperSearch, _ *scenario, b *engine.Bounder, sub *subproblem) bool {
+	dbbt = step{"duality-based bound tightening", func(_ *paperSearch, _ *scenario, b *bounder.Bounder, sub *subproblem) bool {
 		return b.TightenByDuals(sub.proof)
 	}}
 )
 
-func (p *paperSearch) relax(sc *scenario, b *engine.Bounder, sub *subproblem) relax.Outcome {
+func (p *paperSearch) relax(sc *scenario, b *bounder.Bounder, sub *subproblem) relax.Outcome {
 	sc.relaxations++
 	bound, outcome := b.Relax(p.ctx, infinity, p.precision)
 	sub.bound = max(sub.bound, bound)

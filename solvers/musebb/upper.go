@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/bounder"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 	"github.com/sunder-solver/sunder/solvers/internal/local"
 )
@@ -98,13 +99,13 @@ func (s *search) solveRecourse(worker, k int, fixed box, start []float64) bool {
 	u, sc := s.upper, &s.scenarios[k]
 	b := sc.load(worker)
 	defer func(before int64) { u.recursing.Add(b.Work() - before + 1) }(b.Work())
-	var found engine.Descent
+	var found bounder.LocalOptimum
 	if b.Confine(fixed) {
 		var ok bool
-		if found, ok = b.Descend(s.ctx, start); !ok {
+		if found, ok = b.SolveLocally(s.ctx, start); !ok {
 			q := s.query(sc, fixed)
 			q.NodeLimit, q.ObjectiveTarget = rescueNodes, math.MaxFloat64
-			found = engine.Descent{X: b.Solve(s.ctx, q).X}
+			found = bounder.LocalOptimum{X: b.Solve(s.ctx, q).X}
 		}
 	}
 	if found.X == nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/relax"
 )
 
 // theObjective stands for the constraint f(x) ≤ z that a nonlinear objective f becomes.
@@ -35,13 +36,13 @@ type formulation struct {
 	linear    []expr.Constraint
 	objective expr.ID
 	// relaxation is nil on the plain box.
-	relaxation *engine.Linear
+	relaxation *relax.Linear
 	values     []float64
 }
 
 // formulate makes sides of the constraints of a model in standard form, but for those that count as linear.
 // The incumbent, or for nil the middle of the box, gives the typical values.
-func formulate(model *expr.Model, relaxation *engine.Linear, incumbent []float64, isLinear func(*expr.Model, expr.ID) bool) *formulation {
+func formulate(model *expr.Model, relaxation *relax.Linear, incumbent []float64, isLinear func(*expr.Model, expr.ID) bool) *formulation {
 	f := &formulation{source: model.Clone(), relaxation: relaxation, objective: model.Objectives[0].Body}
 	m := f.source
 	if relaxation != nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/relax"
 )
 
 // Host is the node that a search bounds. An engine.Visit is one.
@@ -15,9 +16,9 @@ type Host interface {
 	Bound() float64
 	Cutoff() float64
 	Incumbent() []float64
-	Linear() engine.Linear
+	Linear() relax.Linear
 	Duals() []float64
-	Offer(x []float64, source string)
+	Offer(x []float64, source string) bool
 	Polish(x []float64)
 	Raise(bound float64, nodes int64, step string) solvers.Stop
 }
@@ -60,7 +61,7 @@ type Search struct {
 
 // NewSearch prepares a search. With Settings.Refined the host's relaxation must be solved.
 func NewSearch(ctx context.Context, host Host, settings Settings, options solvers.Options) *Search {
-	var relaxation *engine.Linear
+	var relaxation *relax.Linear
 	if settings.Refined {
 		linear := host.Linear()
 		relaxation = &linear

@@ -29,11 +29,11 @@ type Solver struct {
 	// Careful makes each solve scale the problem and start afresh, for a second opinion.
 	Careful bool
 
-	model  *model
-	loaded []*lp.Row
-	batch  rowBatch
-	x, y   []float64
-	prover lp.Prover
+	model          *model
+	loaded, hashes []lp.Key
+	batch          rowBatch
+	x, y           []float64
+	prover         lp.Prover
 }
 
 // model owns a CLP model, which is freed when it becomes garbage.
@@ -90,11 +90,11 @@ func (s *Solver) solve(ctx context.Context, p *lp.Problem, basis *lp.Basis, limi
 
 // request finds the rows that CLP has already, and packs the others.
 func (s *Solver) request(ctx context.Context, p *lp.Problem, limits lp.Limits) C.sunder_clp_request {
-	kept := 0
-	for kept < min(len(s.loaded), len(p.Rows)) && s.loaded[kept] == p.Rows[kept] {
+	keys, kept := p.RowKeys(&s.hashes), 0
+	for kept < min(len(s.loaded), len(keys)) && s.loaded[kept] == keys[kept] {
 		kept++
 	}
-	s.loaded = append(s.loaded[:kept], p.Rows[kept:]...)
+	s.loaded = append(s.loaded[:kept], keys[kept:]...)
 	s.batch.pack(p.Rows[kept:])
 	request := C.sunder_clp_request{
 		kept_rows:       C.int(kept),

@@ -10,7 +10,9 @@ package cuts
 
 import (
 	"math"
+	"slices"
 
+	"github.com/sunder-solver/sunder/solvers/internal/domain"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
 
@@ -50,79 +52,103 @@ type Product struct {
 // It is not safe for concurrent use.
 type Separator struct {
 	system
-	implications []lp.Implication
-	bounds       []boundPair // by column
-	equation     sparseSum
-	knapsack     knapsack
-	paths        pathFinder
-	conflicts    conflictGraph
-	cycles       productGraph
-	builder      *lp.Builder
-	candidates   []candidate
-	selector     selector
-	weights      []float64
+	families   []Family
+	bounds     []boundPair // by column
+	equation   sparseSum
+	knapsack   knapsack
+	paths      pathFinder
+	conflicts  conflictGraph
+	cycles     productGraph
+	builder    *lp.Builder
+	candidates []candidate
+	selector   selector
+	weights    []float64
 
 	records           []record // by family
 	round             int
 	operations, limit int64
 }
 
-// New returns a Separator for columns of which some are integer.
-func New(integer []bool, implications []lp.Implication, products []Product) *Separator {
+// New returns a Separator for columns of which some are integer. The families should come in the order of their cost.
+func New(families []Family, integer []bool, table *domain.ImplicationTable, products []Product) *Separator {
 	n := len(integer)
 	return &Separator{
-		system: system{columns: int32(n), integer: integer[:n:n]}, implications: implications,
-		bounds: make([]boundPair, n), cycles: newProductGraph(products), builder: lp.NewBuilder(n),
+		system: system{columns: int32(n), integer: integer[:n:n]}, families: families,
+		conflicts: conflictGraph{ImplicationTable: table, seen: make([]int32, 2*n)},
+		bounds:    make([]boundPair, n), cycles: newProductGraph(products), builder: lp.NewBuilder(n),
 		records: make([]record, len(families)),
 	}
 }
 
-// Fork gives another goroutine a Separator with the conflicts and the experience of s, which must have had its first round.
+// Fork gives another goroutine a Separator with the experience of s.
 func (s *Separator) Fork() *Separator {
-	fork := New(s.integer[:s.columns], s.implications, s.cycles.products)
-	fork.conflicts = conflictGraph{cliques: s.conflicts.cliques, memberOf: s.conflicts.memberOf, seen: make([]int32, len(s.conflicts.seen))}
+	fork := New(s.families, s.integer[:s.columns], s.conflicts.ImplicationTable, s.cycles.products)
 	fork.round = s.round
 	copy(fork.records, s.records)
 	return fork
 }
 
-// Separate gives one round of cuts that c.X violates, each with a largest coefficient near 1, and
-// the work done, in units of about a microsecond.
-func (s *Separator) Separate(c Context) (rows []lp.Row, work int64) {
-	s.begin(c)
-	var ran [len(families)]bool
-	for k := range families {
-		if ran[k] = s.round >= s.records[k].due && s.entries() < s.room(); ran[k] {
-			s.run(k)
-		}
-	}
-	for k := range families {
-		if !ran[k] && len(s.candidates) == 0 && c.Thorough {
-			s.run(k)
-		}
-	}
-	rows = s.selectCuts()
-	return rows, 1 + s.operations/operationsPerWork
+// Cut has a largest coefficient near 1. Family is the index of the one that it is of.
+type Cut struct {
+	lp.Row
+	Family int
 }
 
-// families are the kinds of cuts, the cheapest and sparsest first.
-var families = [...]func(*Separator){
-	(*Separator).separateImpliedBounds, (*Separator).separateCliques, (*Separator).separateCycles,
-	(*Separator).separatePaths, (*Separator).separateZeroHalf, (*Separator).separateGomory,
+// Round is the outcome of a call of Separate. Work is in units of about a microsecond.
+type Round struct {
+	Cuts []Cut
+	Work int64
+	// FamilyWork has each family's part of the Work, or -1 if it has sat the round out.
+	FamilyWork []int64
 }
+
+// Separate gives one round of cuts that c.X violates.
+func (s *Separator) Separate(c Context) Round {
+	s.begin(c)
+	spent := slices.Repeat([]int64{-1}, len(s.families))
+	for k := range s.families {
+		if s.round >= s.records[k].due && s.entries() < s.room() {
+			spent[k] = s.run(k)
+		}
+	}
+	for k := range s.families {
+		if spent[k] < 0 && len(s.candidates) == 0 && c.Thorough {
+			spent[k] = s.run(k)
+		}
+	}
+	selected := s.selectCuts()
+	return Round{selected, 1 + s.operations/operationsPerWork, spent}
+}
+
+// Family is a kind of cuts.
+type Family struct {
+	Name     string
+	separate func(*Separator)
+}
+
+// The families. MIR has the cuts from sums of rows along a path: mixed-integer rounding, flow covers and covers.
+var (
+	ImpliedBounds = Family{"implied bounds", (*Separator).separateImpliedBounds}
+	Cliques       = Family{"cliques", (*Separator).separateCliques}
+	OddCycles     = Family{"odd cycles", (*Separator).separateCycles}
+	MIR           = Family{"MIR and covers", (*Separator).separatePaths}
+	ZeroHalf      = Family{"zero-half", (*Separator).separateZeroHalf}
+	Gomory        = Family{"Gomory", (*Separator).separateGomory}
+)
 
 // record lets a family sit out more rounds, the more often in a row none of its cuts was selected.
 type record struct{ failures, due int }
 
-func (s *Separator) run(family int) {
-	first := len(s.candidates)
+func (s *Separator) run(family int) (work int64) {
+	first, before := len(s.candidates), s.operations
 	s.limit = s.operations + s.Effort*operationsPerWork
-	families[family](s)
+	s.families[family].separate(s)
 	for k := first; k < len(s.candidates); k++ {
 		s.candidates[k].family = family
 	}
 	failures := s.records[family].failures + 1 // until selection says otherwise
 	s.records[family] = record{failures, s.round + 1 + failures*failures/2}
+	return (s.operations - before) / operationsPerWork
 }
 
 func (s *Separator) begin(c Context) {
@@ -130,7 +156,7 @@ func (s *Separator) begin(c Context) {
 	s.candidates, s.operations = s.candidates[:0], 0
 	s.spend(s.load(c))
 	if s.round == 1 {
-		s.findConflicts()
+		s.spend(s.conflicts.Operations) // the table was built for these cuts
 	}
 	s.findVariableBounds()
 }

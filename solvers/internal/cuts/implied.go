@@ -34,8 +34,8 @@ func (s *Separator) findVariableBounds() {
 			s.boundByRow(r, 1)
 		}
 	}
-	for i := range s.implications {
-		implied := &s.implications[i]
+	for i := range s.conflicts.Implications {
+		implied := &s.conflicts.Implications[i]
 		j, y := implied.Column, implied.Switch
 		if !s.isBinary(y) || s.integer[j] && !s.isFractional(y) {
 			continue
@@ -46,7 +46,7 @@ func (s *Separator) findVariableBounds() {
 			s.offerBound(j, bound{sign: -1, origin: off.Hi, slope: interval.SubUp(on.Hi, off.Hi), y: y})
 		}
 	}
-	s.spend(2*len(s.bounds) + 3*len(s.implications))
+	s.spend(2*len(s.bounds) + 3*len(s.conflicts.Implications))
 }
 
 // boundByRow solves a row of two entries for entry k, if the other is an integer that is not negative.

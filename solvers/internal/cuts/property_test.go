@@ -12,6 +12,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/base/testenv"
+	"github.com/sunder-solver/sunder/solvers/internal/domain"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/lp/lptest"
 	"github.com/sunder-solver/sunder/solvers/internal/simplex"
@@ -21,7 +22,7 @@ import (
 type milp struct {
 	lp.Problem
 	integers     int
-	implications []lp.Implication
+	implications []domain.Implication
 	products     []Product
 }
 
@@ -30,7 +31,8 @@ func (m *milp) separator() *Separator {
 	for j := range m.integers {
 		integer[j] = true
 	}
-	return New(integer, m.implications, m.products)
+	table := domain.NewImplicationTable(integer, m.Box, m.Rows, m.implications)
+	return New([]Family{ImpliedBounds, Cliques, OddCycles, MIR, ZeroHalf, Gomory}, integer, table, m.products)
 }
 
 func randomMILP(seed uint64, continuous int) *milp {
@@ -67,12 +69,12 @@ func randomMILP(seed uint64, continuous int) *milp {
 		if random.IntN(2) == 0 {
 			m.Rows = append(m.Rows, &lp.Row{Index: []int32{int32(j), y}, Coef: []float64{3 * unit, -20 * unit}, Lower: -infinity})
 		} else {
-			m.implications = append(m.implications, lp.Implication{Switch: y, Column: int32(j), If: [2]interval.Interval{{Hi: unit}, {Lo: 0.3, Hi: 5}}})
+			m.implications = append(m.implications, domain.Implication{Switch: y, Column: int32(j), If: [2]interval.Interval{{Hi: unit}, {Lo: 0.3, Hi: 5}}})
 		}
 	}
 	for range random.IntN(4) {
 		pair := random.Perm(m.integers - 2)
-		implied := lp.Implication{Switch: int32(2 + pair[0]), Column: int32(2 + pair[1]), If: [2]interval.Interval{{Hi: 1}, {Hi: 1}}}
+		implied := domain.Implication{Switch: int32(2 + pair[0]), Column: int32(2 + pair[1]), If: [2]interval.Interval{{Hi: 1}, {Hi: 1}}}
 		implied.If[random.IntN(2)] = interval.Point(float64(random.IntN(2)))
 		m.implications = append(m.implications, implied)
 	}
@@ -90,9 +92,9 @@ func (m *milp) allCandidates(rounds int) (all []lp.Row) {
 		if optimum.Status != lp.Optimal {
 			break
 		}
-		rows, _ := s.Separate(Context{&problem, len(m.Rows), optimum.X, optimum.Duals, &solver, 1000, true})
+		rows := s.Separate(Context{&problem, len(m.Rows), optimum.X, optimum.Duals, &solver, 1000, true}).Cuts
 		for k := range rows {
-			problem.Rows = append(problem.Rows, &rows[k])
+			problem.Rows = append(problem.Rows, &rows[k].Row)
 		}
 		for _, c := range s.candidates {
 			all = append(all, c.Row)

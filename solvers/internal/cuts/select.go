@@ -1,7 +1,5 @@
 package cuts
 
-import "github.com/sunder-solver/sunder/solvers/internal/lp"
-
 // selector holds the cuts chosen so far, by column and with length 1.
 type selector struct {
 	byColumn [][]entry
@@ -22,7 +20,7 @@ func (s *Separator) entries() (count int) {
 
 // selectCuts takes the candidates, best first, that are not nearly parallel to one taken before,
 // until they would make the LP much larger.
-func (s *Separator) selectCuts() (rows []lp.Row) {
+func (s *Separator) selectCuts() (rows []Cut) {
 	const maxCosine, minScoreShare = 0.7, 0.02
 	sel := &s.selector
 	if sel.byColumn == nil {
@@ -43,7 +41,7 @@ func (s *Separator) selectCuts() (rows []lp.Row) {
 				sel.byColumn[j] = append(sel.byColumn[j], entry{int32(len(rows)), c.Coef[k] / c.norm})
 			}
 			s.records[c.family] = record{}
-			rows, sel.cosines, room = append(rows, c.Row), append(sel.cosines, 0), room-len(c.Index)
+			rows, sel.cosines, room = append(rows, Cut{c.Row, c.family}), append(sel.cosines, 0), room-len(c.Index)
 		}
 	}
 	for _, r := range rows {

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/domain"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
 
@@ -72,7 +73,7 @@ func TestTextbookCuts(t *testing.T) {
 		triangle.addProduct(u, (u+1)%3)
 	}
 	bigM := newMILP(1, []interval.Interval{{Hi: 1}, {Hi: 100}})
-	bigM.implications = []lp.Implication{{Switch: 0, Column: 1, If: [2]interval.Interval{{Hi: 2}, {Hi: 7}}}}
+	bigM.implications = []domain.Implication{{Switch: 0, Column: 1, If: [2]interval.Interval{{Hi: 2}, {Hi: 7}}}}
 	const third = 1.0 / 3
 	for name, c := range map[string]struct {
 		*milp

@@ -7,6 +7,7 @@ import (
 	"github.com/sunder-solver/sunder/expr/structure"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
@@ -21,15 +22,15 @@ type Assistance struct {
 	Visitor engine.Visitor
 }
 
-// Run is [engine.Run] after column generation or DIOR2, whose point and bound the monitor keeps.
+// Run is [solve.Run] after column generation or DIOR2, whose point and bound the monitor keeps.
 func (a Assistance) Run(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) (solvers.Result, error) {
 	if !a.Cuts && !a.Heuristic {
-		return engine.RunWith(ctx, model, options, monitor, a.Visitor)
+		return solve.RunWith(ctx, model, options, monitor, a.Visitor)
 	}
 	d := a.decompose(ctx, model, options, monitor)
 	switch {
 	case d == nil:
-		return engine.RunWith(ctx, model, options, monitor, a.Visitor)
+		return solve.RunWith(ctx, model, options, monitor, a.Visitor)
 	case d.lost != nil:
 		return solvers.Result{}, d.lost
 	case d.bound < infinity && monitor.Closed():
@@ -42,7 +43,7 @@ func (a Assistance) Run(ctx context.Context, model *expr.Model, options solvers.
 		}
 		cuts := len(strengthened.Constraints) - len(model.Constraints)
 		monitor.Logf("%d blocks gave %d cuts", len(d.form.Blocks), cuts)
-		result, err := engine.RunWith(ctx, strengthened, options, monitor, a.Visitor)
+		result, err := solve.RunWith(ctx, strengthened, options, monitor, a.Visitor)
 		if err != nil {
 			return result, err
 		}
@@ -52,7 +53,7 @@ func (a Assistance) Run(ctx context.Context, model *expr.Model, options solvers.
 	}
 	// The blocks' proofs leave no room for the tolerance.
 	monitor.Retract()
-	return engine.RunWith(ctx, model, options, monitor, a.Visitor)
+	return solve.RunWith(ctx, model, options, monitor, a.Visitor)
 }
 
 // decompose gives nil for a model of one block.

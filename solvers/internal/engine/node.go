@@ -2,134 +2,119 @@ package engine
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers/internal/candidates"
+	"github.com/sunder-solver/sunder/solvers/internal/frontier"
+	"github.com/sunder-solver/sunder/solvers/internal/num"
+	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
-	"github.com/sunder-solver/sunder/solvers/internal/tighten"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
-// node is an open part of the search space: its parent's box with one more restriction.
-type node struct {
-	parent   *path
-	branch   tighten.Change
-	bound    float64
-	depth    int32
-	snapshot *relax.Snapshot
-	// origin is what the node's first bound teaches the pseudo-costs.
-	origin   lesson
-	marks    uint64 // see Visit
-	branched bool
-}
-
-// path holds the changes that one solved node has made to its parent's box.
-type path struct {
-	parent  *path
-	changes []tighten.Change
-}
-
 // jumpTo gives the domain and the relaxation the state of a node's parent, and reports whether the node is still open.
-func (s *Solver) jumpTo(n *node) bool {
-	if s.rootCutoff > s.cutoff && !s.retightenRoot() {
+func (s *Solver) jumpTo(n *frontier.Node) bool {
+	t := &s.tools
+	if s.root.cutoff > t.Objective.Cutoff && !s.retightenRoot() {
 		return false
 	}
-	s.domain.Reset(s.rootBox)
-	for p := n.parent; p != nil; p = p.parent {
-		if !s.domain.Replay(p.changes) {
+	t.Domain.Reset(s.root.box)
+	for p := n.Parent; p != nil; p = p.Parent {
+		if !t.Domain.Replay(p.Changes) {
 			return false
 		}
 	}
-	s.relaxation.Restore(n.snapshot)
+	t.LP.Restore(n.Snapshot)
 	return true
 }
 
 // solveNode bounds a node and branches. It gives the child to go on with, if it is worth a plunge.
-func (s *Solver) solveNode(n *node) *node {
-	s.nodes++
-	mark := s.domain.Mark()
-	if n.bound >= s.cutoff || !s.domain.Restrict(n.branch.Column, n.branch.Box) {
+func (s *Solver) solveNode(n *frontier.Node) *frontier.Node {
+	t := &s.tools
+	s.worker.Solved++
+	mark := t.Domain.Mark()
+	if n.Bound >= t.Objective.Cutoff || !t.Domain.Restrict(n.Branch.Column, n.Branch.Box) {
 		return nil
 	}
 	if !s.propagate() {
-		s.learn(n.origin, s.cutoff)
+		t.History.Learn(n.Origin, t.Objective.Cutoff)
 		return nil
 	}
-	s.relaxation.Purge()
+	t.LP.Purge()
 	outcome := s.boundNode(n, nodeRounds)
-	if n.depth > 0 && outcome != relax.Unknown {
-		s.learn(n.origin, min(s.relaxation.Bound, s.cutoff))
+	if outcome != relax.Unknown {
+		t.History.Learn(n.Origin, min(t.LP.Bound, t.Objective.Cutoff))
 	}
-	return s.finishNode(n, mark, s.cutNode(n, outcome))
+	child, _ := s.finishNode(n, mark, s.cutNode(n, outcome))
+	return child
 }
 
 // finishNode looks for points, tightens and branches, once the node's relaxation is solved.
-func (s *Solver) finishNode(n *node, mark int, outcome relax.Outcome) *node {
+func (s *Solver) finishNode(n *frontier.Node, mark int, outcome relax.Outcome) (child *frontier.Node, branched bool) {
 	const maxPasses = 20
 	for pass := 0; outcome != relax.Closed; pass++ {
-		choice, verdict := s.examine(n, outcome, pass, pass < maxPasses)
-		switch verdict {
-		case closed:
-			return nil
-		case tooSmall:
-			s.abandon(n)
-			return nil
-		case split:
-			if !s.visit(n, true) {
-				return nil
-			}
-			return s.branch(n, mark, choice)
-		case tightened:
+		switch choice, verdict := s.examine(n, outcome, pass, pass < maxPasses); {
+		case verdict == plugin.Tightened:
 			outcome = s.boundNode(n, nodeRounds)
+		case verdict == plugin.Undecided:
+			s.abandon(n)
+			return nil, false
+		case verdict == plugin.Split && s.visit(true):
+			return s.branch(n, mark, &choice), true
+		default:
+			return nil, false
 		}
 	}
-	return nil
+	return nil, false
 }
 
-// verdict says what is to become of a node.
-type verdict int
-
-const (
-	closed    verdict = iota
-	tightened         // so that its relaxation is worth solving again
-	split
-	tooSmall
-)
-
-func (s *Solver) examine(n *node, outcome relax.Outcome, pass int, mayRepeat bool) (candidate, verdict) {
-	if n.bound == -infinity && s.value < infinity && s.findRay() {
-		s.unbounded, s.abandoned = true, -infinity
-		return candidate{}, closed
+// examine decides what is to become of a node whose relaxation has not closed it.
+func (s *Solver) examine(n *frontier.Node, outcome relax.Outcome, pass int, mayRepeat bool) (none candidates.Candidate, _ plugin.Verdict) {
+	t := &s.tools
+	if n.Bound == -infinity {
+		if s.runHeuristics(plugin.WithoutBound); s.unbounded {
+			return none, plugin.Closed
+		}
 	}
 	if outcome == relax.Unknown {
-		return s.chooseBlindly()
+		t.Candidates.Items = t.Candidates.Items[:0]
+		return s.runBranchers(false)
 	}
-	copy(s.x, s.relaxation.X)
-	s.collectCandidates()
-	if !s.tightenByDuals() {
-		return candidate{}, closed
+	copy(s.focus.point, t.LP.X)
+	if t.Candidates.Collect(t.LP, s.root.box); !s.tightenAfterLP() {
+		return none, plugin.Closed
 	}
-	if pass == 0 || s.brancher.integral() {
-		if s.findPoints(n); n.bound >= s.cutoff {
-			return candidate{}, closed
+	if (pass == 0 || t.Candidates.Integral()) && !s.findPoints(n) {
+		return none, plugin.Closed
+	}
+	if mayRepeat && (s.pointIsCutOff() || s.runSeparators(plugin.AfterHeuristics, 0) > 0) {
+		return none, plugin.Tightened
+	}
+	if pass == 0 {
+		if ran, open := s.runPropagators(plugin.BeforeBranching, 0); !open {
+			return none, plugin.Closed
+		} else if ran {
+			return none, plugin.Tightened
 		}
 	}
-	if mayRepeat && (s.pointIsCutOff() || s.linearize()) {
-		return candidate{}, tightened
-	}
-	if pass == 0 && s.obbtIsDue() {
-		if !s.optimizeBounds(nodeOBBTWork) {
-			return candidate{}, closed
-		}
-		return candidate{}, tightened
-	}
-	return s.choose(n, mayRepeat)
+	return s.runBranchers(mayRepeat)
 }
 
-// pointIsCutOff reports whether the box no longer holds the LP's solution.
+// findPoints tries the LP's solution, and lets the heuristics start from it. It reports whether the node is still open.
+func (s *Solver) findPoints(n *frontier.Node) bool {
+	if !s.tools.Candidates.Integral() {
+		s.runHeuristics(plugin.AtFractionalPoint)
+	} else if s.offer(s.focus.point, "relaxation"); n.Bound < s.tools.Objective.Cutoff {
+		s.runHeuristics(plugin.AtIntegralPoint)
+	}
+	return n.Bound < s.tools.Objective.Cutoff
+}
+
+// pointIsCutOff reports whether the box no longer holds the LP's solution, by a fair share of its width.
 func (s *Solver) pointIsCutOff() bool {
-	for j, box := range s.domain.Box[:s.problem.Variables] {
-		if v := s.x[j]; math.Abs(box.Clamp(v)-v) > 1e-6+0.05*min(box.Width(), 1+math.Abs(v)) {
+	const share = 0.05
+	for j, box := range s.tools.Domain.Box[:s.tools.Problem.Variables] {
+		if v := s.focus.point[j]; math.Abs(box.Clamp(v)-v) > num.Integrality+share*min(box.Width(), 1+math.Abs(v)) {
 			return true
 		}
 	}
@@ -137,41 +122,65 @@ func (s *Solver) pointIsCutOff() bool {
 }
 
 // branch opens the two children, and gives the better one if it is worth a plunge.
-func (s *Solver) branch(n *node, mark int, c candidate) *node {
-	s.changes = s.domain.AppendChanges(s.changes[:0], mark)
-	here := &path{n.parent, slices.Clone(s.changes)}
+func (s *Solver) branch(n *frontier.Node, mark int, c *candidates.Candidate) *frontier.Node {
+	t := &s.tools
+	here := &frontier.Path{Parent: n.Parent, Changes: t.Domain.ChangesSince(mark)}
 	snapshot := new(relax.Snapshot)
-	s.relaxation.Save(snapshot)
-	var children [2]*node
+	t.LP.Save(snapshot)
+	var children [2]*frontier.Node
 	for _, d := range []tree.Direction{tree.Down, tree.Up} {
-		children[d] = &node{
-			parent: here, branch: c.change(d), bound: max(n.bound, c.bounds[d]), depth: n.depth + 1,
-			snapshot: snapshot, origin: c.lesson(d, s.brancher.from), marks: n.marks,
+		children[d] = &frontier.Node{
+			Leaf:     frontier.Leaf{Parent: here, Branch: c.Change(d), Bound: max(n.Bound, c.Bounds[d]), Depth: n.Depth + 1},
+			Snapshot: snapshot, Origin: c.Branching(d, t.Candidates.From), Marks: n.Marks,
 		}
 	}
 	first := s.preferredChild(c)
-	n.branched = true
-	return s.descend(children[first], children[1-first])
+	return s.worker.Open(children[first], children[1-first])
+}
+
+// preferredChild is the child that is more likely to hold a good point. For an integer that is
+// the one whose bound rises less or, in every third plunge, the one with the incumbent's value.
+func (s *Solver) preferredChild(c *candidates.Candidate) tree.Direction {
+	x, best, cutoff, guided := s.focus.point, s.points.image(), s.tools.Objective.Cutoff, s.worker.Plunges%3 == 2
+	var down bool
+	switch gains := s.tools.History.ExpectedGains(c); {
+	case max(c.Bounds[tree.Down], c.Bounds[tree.Up]) >= cutoff:
+		down = c.Bounds[tree.Down] < cutoff
+	case c.Spatial:
+		down = x[c.Column] <= c.Split.Left
+	case guided && best != nil:
+		down = best[c.Column] <= c.Split.Left
+	case guided:
+		down = x[c.Column]-c.Split.Left < 0.3
+	case min(c.Bounds[tree.Down], c.Bounds[tree.Up]) > -infinity:
+		down = c.Bounds[tree.Down] < c.Bounds[tree.Up]
+	default:
+		down = gains[tree.Down] < gains[tree.Up]
+	}
+	if down {
+		return tree.Down
+	}
+	return tree.Up
 }
 
 // abandon gives up a node that cannot be split. Its bound stays in the result, unless it is one point.
-func (s *Solver) abandon(n *node) {
-	single := true
-	for j, box := range s.domain.Box[:s.problem.Variables] {
-		s.x[j], single = box.Mid(), single && box.IsPoint()
+func (s *Solver) abandon(n *frontier.Node) {
+	x, single := s.focus.point, true
+	for j, box := range s.tools.Domain.Box[:s.tools.Problem.Variables] {
+		x[j], single = box.Mid(), single && box.IsPoint()
 	}
-	if s.offer(s.x, "node"); !single || !s.isSettled(s.x) {
-		s.abandoned = min(s.abandoned, n.bound)
-		s.enter(func(l *ledger) { l.abandoned = append(l.abandoned, n.leaf()) }) // a limit may be to blame
+	if s.offer(x, "node"); !single || !s.isSettled(x) {
+		s.worker.Abandon(n.Leaf)
 	}
 }
 
 // isSettled reports whether a point that has been offered can hide no better one. If only the
 // original model rejects it, that may be for the values that postsolve has chosen.
 func (s *Solver) isSettled(reduced []float64) bool {
-	if _, feasible := s.judge(s.expand(reduced)); feasible || s.config.Reusable {
+	t := &s.tools
+	if _, feasible := s.judge(s.expand(reduced)); feasible || t.Config.Reusable {
 		return true
 	}
-	_, feasible := expr.NewChecker(s.reduction.Model).Feasible(reduced, s.config.FeasibilityTolerance)
+	_, feasible := expr.NewChecker(t.Reduction.Model).Feasible(reduced, t.Config.FeasibilityTolerance)
 	return !feasible
 }

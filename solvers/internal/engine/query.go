@@ -2,8 +2,6 @@ package engine
 
 import (
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/internal/app/subtree"
-	"github.com/sunder-solver/sunder/internal/model/checkpoint"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
@@ -31,24 +29,16 @@ type Query struct {
 	// Light saves the effort that pays only in a long search: multistart, cutting planes, sub-problems.
 	Light bool
 	Seed  int64
-	// Threads, if more than 1, search the tree together. The search is then not deterministic, and Found must be safe for concurrent use.
-	Threads int
 
 	// Found, if set, gets each better point, valid during the call.
 	Found func(x []float64, value float64)
-	// Monitor, if set, gets the points and bounds, which must then be those of its model, and can stop the search.
+	// Monitor, if set, holds the incumbent and gets the bounds, which must then be those of its model. It can stop the search.
 	Monitor *tree.Monitor
 	// Visitor, if set, may raise the bounds of nodes.
 	Visitor Visitor
-	// Aide, if set, needs a Monitor.
-	Aide Aide
-
-	// session, if set, can save the open nodes, and resumed takes the place of the root's children.
-	session *checkpoint.Session
-	resumed *forest
-	// cluster, if set, takes over after the ramp-up. On its workers, pause can stop the search between two nodes.
-	cluster subtree.Coordinator
-	pause   func(open int64) bool
+	// Tasks run beside the tree. ComponentTasks, if set, makes those for each search of an independent component.
+	Tasks          []Task
+	ComponentTasks func() []Task
 }
 
 // NewQuery asks for the model's own optimum, within the gap tolerances of options.

@@ -1,142 +1,186 @@
 package engine
 
 import (
-	"github.com/sunder-solver/sunder/solvers/internal/heuristics"
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/domain"
+	"github.com/sunder-solver/sunder/solvers/internal/frontier"
+	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
 )
 
-const (
-	rootOBBTWork, nodeOBBTWork = 150_000, 5_000
-	maxOBBTRounds              = 8
-)
+// root is what the search keeps of its root.
+type root struct {
+	// box holds every point of interest below cutoff. Proof lets each better incumbent tighten it.
+	box    []interval.Interval
+	cutoff float64
+	proof  relax.Certificate
+	empty  bool
 
-// solveRoot bounds the whole box with more effort than other nodes get. It gives the node to go on with.
-func (s *Solver) solveRoot() *node {
-	defer s.recallScout()
-	s.nodes++
-	root := &node{bound: -infinity}
-	outcome := relax.Closed
-	if s.confineToQuery() {
-		outcome = s.boundRoot(root)
-	}
-	s.rootBox, s.rootCutoff = append(s.rootBox[:0], s.domain.Box...), s.cutoff
-	if outcome == relax.Closed {
-		s.rootBound, s.rootEmpty = s.proved, true
-		return nil
-	}
-	s.rootBound = root.bound
-	if proof, ok := s.relaxation.Certificate(); ok {
-		s.rootProof = proof.Clone()
-	}
-	s.domain.Reset(s.rootBox)
-	next := s.finishNode(root, 0, outcome)
-	if s.rootWork = s.work(); root.branched {
-		s.rootBox, s.rootCutoff = append(s.rootBox[:0], s.domain.Box...), s.cutoff
-	}
-	return next
+	bound        float64
+	work         int64
+	implications *domain.ImplicationTable
+	cutLoops     []cutLoop
+	// relaxing says that the relaxators have been started.
+	relaxing, triedComponents bool
 }
 
-// confineToQuery sets the domain to the query's box, and starts the heuristics on it.
-func (s *Solver) confineToQuery() bool {
-	q := &s.query
-	for j, box := range q.Box {
-		if !s.domain.Restrict(int32(j), box) {
+// forWorker is a copy for another thread.
+func (r *root) forWorker() root {
+	shared := root{box: slices.Clone(r.box), cutoff: r.cutoff, proof: r.proof, bound: r.bound, implications: r.implications}
+	for _, loop := range r.cutLoops {
+		shared.cutLoops = append(shared.cutLoops, cutLoop{separator: loop.separator})
+	}
+	return shared
+}
+
+// plant opens the first nodes of a tree.
+func (s *Solver) plant() {
+	if !s.schedule(BeforeRoot) {
+		s.solveRoot()
+	}
+	s.schedule(TreeStarted)
+}
+
+// SolveRootWithin solves the root within a box, and gives its LP in the place of its children.
+// That is nil if the root is closed, or cannot be split.
+func (s *Solver) SolveRootWithin(box []interval.Interval) *relax.Snapshot {
+	d := s.tools.Domain
+	for j := range box {
+		d.Restrict(int32(j), box[j]) // if that fails, the root is merely wider
+	}
+	d.Reset(slices.Clone(d.Box))
+	s.solveRoot()
+	if children := s.worker.Drain(); len(children) > 0 {
+		return children[0].Snapshot
+	}
+	return nil
+}
+
+// solveRoot bounds the whole box with more effort than other nodes get, and branches.
+func (s *Solver) solveRoot() {
+	defer s.schedule(AfterRoot)
+	t, w, n := &s.tools, &s.worker, &frontier.Node{Leaf: frontier.Leaf{Bound: -infinity}}
+	w.Focus, w.Solved = n, w.Solved+1
+	outcome := relax.Closed
+	if s.confineToGoal() {
+		outcome = s.boundRoot(n)
+	}
+	if s.keepRootBox(); outcome == relax.Closed {
+		s.root.bound, s.root.empty, w.Focus = t.Objective.Proved, true, nil
+		return
+	}
+	s.root.bound = n.Bound
+	if proof, ok := t.LP.Certificate(); ok {
+		s.root.proof = proof.Clone()
+	}
+	t.Domain.Reset(s.root.box)
+	child, branched := s.finishNode(n, 0, outcome)
+	if w.Focus, s.root.work = child, t.Meter.Work(); branched {
+		s.keepRootBox()
+	}
+}
+
+func (s *Solver) keepRootBox() {
+	s.root.box, s.root.cutoff = append(s.root.box[:0], s.tools.Domain.Box...), s.tools.Objective.Cutoff
+}
+
+// confineToGoal sets the domain to the query's box, and starts the local solver on it.
+func (s *Solver) confineToGoal() bool {
+	d, g := s.tools.Domain, &s.goal
+	for j, box := range g.Box {
+		if !d.Restrict(int32(j), box) {
 			return false
 		}
 	}
-	withCutoff := s.domain.Extra
-	s.domain.Extra = s.extraRows
-	feasible := s.domain.Propagate()
-	if s.domain.Extra = withCutoff; feasible {
-		s.primal.Start(s.ctx, heuristics.Task{Cost: q.Cost, DropObjective: q.DropObjective, Rows: s.extraRows, Seed: q.Seed})
+	withCutoff := d.Extra
+	d.Extra = g.Rows
+	feasible := d.Propagate()
+	if d.Extra = withCutoff; feasible {
+		s.source.Seed(uint64(s.query.Seed), 1)
+		s.tools.NLP.Start(g.Cost, g.DropObjective, g.Rows)
 	}
 	return feasible
 }
 
-func (s *Solver) boundRoot(root *node) relax.Outcome {
-	for _, start := range s.query.Starts {
-		s.primal.FromStart(s.reduction.Reduce(start))
-	}
-	if !s.visit(root, false) || !s.propagate() {
+func (s *Solver) boundRoot(n *frontier.Node) relax.Outcome {
+	s.runHeuristics(plugin.AtStart)
+	if !s.visit(false) || !s.propagate() {
 		return relax.Closed
 	}
 	if s.halt != "" || s.ctx.Err() != nil {
 		return relax.Unknown
 	}
-	if s.planElimination(); s.eliminationIsDue() && !s.eliminate() {
+	if s.startRelaxators(); s.runRelaxator() && s.bound >= s.tools.Objective.Proved {
 		return relax.Closed
 	}
-	s.relaxation.Seed()
-	outcome := s.boundNode(root, rootRounds)
-	s.reportRoot(root)
+	s.tools.LP.Seed()
+	outcome := s.boundNode(n, rootRounds)
+	s.reportRoot(n)
 	switch outcome {
 	case relax.Solved:
-		outcome = s.findRootPoints(root)
+		outcome = s.findRootPoints(n)
 	case relax.Unknown:
-		s.primal.Multistart(s.query.Light)
+		s.runHeuristics(plugin.WithoutRootLP)
 	}
-	if s.config.uses(IntegerCuts) {
-		outcome = s.cutRoot(root, outcome)
-	}
-	for round := 0; outcome != relax.Closed && round < maxOBBTRounds && s.ctx.Err() == nil; round++ {
-		before, volume := root.bound, s.logVolume()
-		if !s.propagate() || !s.plan.Convex && !s.optimizeBounds(rootOBBTWork>>round) {
-			return relax.Closed
-		}
-		if outcome = s.boundNode(root, rootRounds); outcome == relax.Solved && !s.tightenByDuals() {
-			return relax.Closed
-		}
-		s.reportRoot(root)
-		if !(root.bound-before > 0.05*s.gapScale(before, root.bound)) && s.logVolume() > volume-0.1 {
-			break
-		}
-	}
-	if outcome == relax.Solved {
-		outcome = s.boundNode(root, nodeRounds)
+	if outcome = s.tightenRoot(n, s.cutRoot(n, outcome)); outcome == relax.Solved {
+		outcome = s.boundNode(n, nodeRounds)
 	}
 	return outcome
 }
 
 // reportRoot records a bound of the root, before a cutoff can weaken what may be claimed.
-func (s *Solver) reportRoot(root *node) {
-	s.rootBound = root.bound
-	s.followScout()
-	s.advance(root)
+func (s *Solver) reportRoot(n *frontier.Node) {
+	s.root.bound = n.Bound
+	s.schedule(DuringRoot)
+	s.Advance()
 }
 
-// findRootPoints runs the heuristics once on the first relaxation.
-func (s *Solver) findRootPoints(root *node) relax.Outcome {
-	copy(s.x, s.relaxation.X)
-	if !s.hasFractional(s.x) {
-		s.offer(s.x, "relaxation")
+// findRootPoints runs the heuristics on the first relaxation.
+func (s *Solver) findRootPoints(n *frontier.Node) relax.Outcome {
+	if copy(s.focus.point, s.tools.LP.X); !s.tools.LP.HasFractional() {
+		s.offer(s.focus.point, "relaxation")
 	}
-	if root.bound < s.cutoff {
-		s.primal.FromRelaxation(s.x)
-	}
-	if root.bound < s.cutoff && !s.query.Light && s.hasFractional(s.x) {
-		s.primal.DiveFromRoot(s.x)
-	}
-	if root.bound < s.cutoff && !s.plan.Convex {
-		s.primal.Multistart(s.query.Light)
-	}
-	if root.bound >= s.cutoff {
+	if s.runHeuristics(plugin.AfterRootLP); n.Bound >= s.tools.Objective.Cutoff {
 		return relax.Closed
 	}
-	s.linearize()
-	return s.boundNode(root, rootRounds)
+	s.runSeparators(plugin.AfterHeuristics, 0)
+	return s.boundNode(n, rootRounds)
+}
+
+// tightenRoot takes turns at tightening the box and bounding, while the bound rises or the box shrinks.
+func (s *Solver) tightenRoot(n *frontier.Node, outcome relax.Outcome) relax.Outcome {
+	const maxRounds, minProgress, minShrinking = 8, 0.05, 0.1
+	t := &s.tools
+	for round := 0; outcome != relax.Closed && round < maxRounds && s.ctx.Err() == nil; round++ {
+		before, volume := n.Bound, t.LogVolume(t.Domain.Box)
+		if !s.propagate() {
+			return relax.Closed
+		}
+		if _, open := s.runPropagators(plugin.RootRounds, round); !open {
+			return relax.Closed
+		}
+		if outcome = s.boundNode(n, rootRounds); outcome == relax.Solved && !s.tightenAfterLP() {
+			return relax.Closed
+		}
+		s.reportRoot(n)
+		if !(n.Bound-before > minProgress*t.Objective.GapScale(before, n.Bound)) && t.LogVolume(t.Domain.Box) > volume-minShrinking {
+			break
+		}
+	}
+	return outcome
 }
 
 // retightenRoot draws on the root's box what a better incumbent allows. It reports whether any of the box is left.
 func (s *Solver) retightenRoot() bool {
-	s.domain.Reset(s.rootBox)
-	s.rootCutoff = s.cutoff
-	watched := s.watching()
-	feasible := s.rootProof.Tighten(s.domain, s.cutoff) && s.domain.Propagate()
-	if s.audit(watched, feasible, "tightening the root's box"); !feasible {
-		s.rootEmpty = true
-		s.closeAll()
+	d, cutoff := s.tools.Domain, s.tools.Objective.Cutoff
+	d.Reset(s.root.box)
+	if s.root.cutoff = cutoff; !s.call(s.steps.propagation, func() bool { return s.root.proof.Tighten(d, cutoff) && d.Propagate() }) {
+		s.root.empty = true
+		s.worker.CloseAll()
 		return false
 	}
-	copy(s.rootBox, s.domain.Box)
+	copy(s.root.box, d.Box)
 	return true
 }

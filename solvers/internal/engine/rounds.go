@@ -1,8 +1,9 @@
 package engine
 
 import (
-	"math"
-
+	"github.com/sunder-solver/sunder/solvers/internal/frontier"
+	"github.com/sunder-solver/sunder/solvers/internal/num"
+	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
 )
 
@@ -19,32 +20,32 @@ type rounds struct {
 var (
 	nodeRounds = rounds{fractional: 2, integral: 30, minProgress: 0.05, patience: 1}
 	rootRounds = rounds{fractional: 100, integral: 200, minProgress: 0.002, patience: 3}
+	// betweenCuts lets the estimators keep up with a cut loop.
+	betweenCuts = rounds{fractional: 2, integral: 30, minProgress: 0.02, patience: 1}
 )
 
-// boundNode solves the relaxation, adds the estimators that its solution violates, and solves again.
-func (s *Solver) boundNode(n *node, limit rounds) relax.Outcome {
-	r := s.relaxation
-	if r.Refresh(); n.bound == -infinity && n.depth > 0 {
+// boundNode solves the relaxation, adds the estimators and cuts that its solution violates, and solves again.
+func (s *Solver) boundNode(n *frontier.Node, limit rounds) relax.Outcome {
+	r, meter := s.tools.LP, s.tools.Meter
+	defer meter.Leave(meter.Enter(s.steps.envelopes))
+	if r.Refresh(); n.Bound == -infinity && n.Depth > 0 {
 		r.SeedUnbounded()
 	}
 	first := -infinity
 	for round, stalls := 0, 0; ; round++ {
-		before := n.bound
+		before := n.Bound
 		outcome := s.solveLP()
-		if n.bound = max(n.bound, r.Bound); outcome != relax.Solved || s.ctx.Err() != nil {
+		if n.Bound = max(n.Bound, r.Bound); outcome != relax.Solved || s.ctx.Err() != nil {
 			return outcome
 		}
 		r.Age()
 		if round == 0 {
-			first = n.bound
-		} else if stalls++; n.bound-before > limit.minProgress*s.gapScale(first, n.bound) {
+			first = n.Bound
+		} else if stalls++; n.Bound-before > limit.minProgress*s.tools.Objective.GapScale(first, n.Bound) {
 			stalls = 0
 		}
 		tolerance, more := s.separationTolerance(limit, round, stalls)
-		if !more {
-			return outcome
-		}
-		if s.separate(n, round, tolerance) == 0 {
+		if !more || r.Separate(tolerance)+s.runSeparators(plugin.EachRound, round) == 0 {
 			return outcome
 		}
 		if round%4 == 3 {
@@ -53,42 +54,15 @@ func (s *Solver) boundNode(n *node, limit rounds) relax.Outcome {
 	}
 }
 
-// separate adds the cuts of one round, and counts them. Below the root, the costlier kinds get the first round only.
-func (s *Solver) separate(n *node, round int, tolerance float64) int {
-	const rootMultiples, nodeMultiples = 100, 20
-	r := s.relaxation
-	added := r.Separate(tolerance)
-	if round == 0 {
-		added += r.SeparatePool()
-	}
-	switch {
-	case n.depth == 0:
-		added += r.SeparateMultiples(s.multiples, rootMultiples)
-	case round == 0 && !s.hasFractional(r.X):
-		added += r.SeparateMultiples(s.multiples, nodeMultiples)
-	}
-	return added
-}
-
-// gapScale is the gain in the bound that would matter: the distance to the cutoff, if there is one.
-func (s *Solver) gapScale(first, bound float64) float64 {
-	switch {
-	case math.IsInf(first, 0):
-		return 1
-	case s.cutoff < infinity:
-		return s.cutoff - bound
-	}
-	return max(bound-first, 1e-2*math.Abs(bound))
-}
-
 // separationTolerance says whether another round is due, and which violations it is to cut off.
 // Tangents alone can settle a node that has nothing to branch on, so there they get more patience.
 func (s *Solver) separationTolerance(limit rounds, round, stalls int) (tolerance float64, more bool) {
-	if s.hasFractional(s.relaxation.X) {
-		return 1e-7, round < limit.fractional && stalls < limit.patience
+	const tangentPatience = 10
+	if s.tools.LP.HasFractional() {
+		return num.CutViolation, round < limit.fractional && stalls < limit.patience
 	}
-	if stalls >= limit.patience && !s.plan.Convex && len(s.relaxation.Misses()) > 0 {
+	if stalls >= limit.patience && !s.tools.Convex() && len(s.tools.LP.Misses()) > 0 {
 		return 0, false
 	}
-	return 0, round < limit.integral && stalls < 10
+	return 0, round < limit.integral && stalls < tangentPatience
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/base/operator"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
+	"github.com/sunder-solver/sunder/solvers/internal/num"
 )
 
 // None stands for no column, row or term.
@@ -184,4 +185,14 @@ func (p *Problem) Nonlinear() []bool {
 		}
 	}
 	return nonlinear
+}
+
+// HasFractional reports whether some integer variable is fractional at x.
+func (p *Problem) HasFractional(x []float64) bool {
+	for j, v := range x[:p.Variables] {
+		if p.Integer[j] && num.IsFractional(v) {
+			return true
+		}
+	}
+	return false
 }

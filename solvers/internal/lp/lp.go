@@ -12,7 +12,6 @@ import (
 const Huge = 1e15
 
 // Row is Lower ≤ Σ Coef·x[Index] ≤ Upper, with distinct indices and finite coefficients.
-// A row never changes once a solver has seen it, so solvers know it again by its address.
 type Row struct {
 	Index        []int32
 	Coef         []float64
@@ -39,6 +38,8 @@ type Problem struct {
 	Cost []float64
 	Box  []interval.Interval
 	Rows []*Row
+	// Keys, if given, identify the Rows: a solver takes two rows with one key to be equal, and does not read the second.
+	Keys []Key
 }
 
 // State is the place of a column, or of a row's activity, in a basis.

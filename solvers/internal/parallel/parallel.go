@@ -17,12 +17,6 @@ func Run(workers int, work func(worker int)) {
 	await(outcomes...)
 }
 
-// Go calls work on a goroutine of its own. Wait returns when that has ended, or raises its panic.
-func Go(work func()) (wait func()) {
-	outcome := start(work)
-	return func() { await(outcome) }
-}
-
 // start gives a channel that brings nil when work has ended, or its panic.
 func start(work func()) <-chan any {
 	outcome := make(chan any, 1)

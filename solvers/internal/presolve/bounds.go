@@ -6,9 +6,11 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/domain"
+	"github.com/sunder-solver/sunder/solvers/internal/effort"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
-	"github.com/sunder-solver/sunder/solvers/internal/tighten"
+	"github.com/sunder-solver/sunder/solvers/internal/num"
 )
 
 const (
@@ -23,15 +25,15 @@ const (
 // tightenBounds propagates the constraints, and reports whether a variable was fixed, or got
 // a sign or a first finite bound: only that lets the other steps do more.
 func (s *state) tightenBounds() bool {
-	domain := tighten.NewNetwork(lift.Build(s.model)).NewDomain()
-	if !domain.PropagateAll() {
+	d := domain.NewNetwork(lift.Build(s.model)).NewDomain(effort.NewMeter())
+	if !d.PropagateAll() {
 		s.infeasible = true
 		return true
 	}
 	changed, uses := false, occurrences(s.model)
 	for j := range s.model.Variables {
 		v := &s.model.Variables[j]
-		before, after := boundsOf(v), domain.Box[j]
+		before, after := boundsOf(v), d.Box[j]
 		// Under a jump, no one number of a sliver can stand for the others.
 		if !uses[j].underJump && after.IsBounded() && after.Width() <= min(roundoff*after.Mag(), maxSliver) {
 			after = interval.Point(plainest(after))
@@ -106,7 +108,7 @@ func roundSides(m *expr.Model, facts *enclose.Nodes, row *expr.Constraint) bool 
 		if math.Abs(side) > farBound {
 			return side
 		}
-		return constant + divisor*math.Ceil((side-constant-tighten.IntegerTolerance)/divisor)
+		return constant + divisor*math.Ceil((side-constant-num.Integrality)/divisor)
 	}
 	row.Lower, row.Upper = roundUp(row.Lower, body.constant), -roundUp(-row.Upper, -body.constant)
 	return row.Lower <= row.Upper

@@ -20,16 +20,7 @@ const (
 	steepestSeed = 1e6
 )
 
-// Miss is a term that a point violates in a way that no estimator over the box can mend.
-type Miss struct {
-	Term *lift.Term
-	// Amount is the violation, infinite where the term is undefined or has no estimator.
-	Amount float64
-	// Price is the rate at which the LP's objective grows with the term's estimators.
-	Price float64
-}
-
-// Seed adds a first few estimators for every side and surface.
+// Seed adds a first few estimators for every side and structure.
 func (r *Relaxation) Seed() {
 	for k := range r.plan.Sides {
 		r.seedSide(k)
@@ -37,7 +28,7 @@ func (r *Relaxation) Seed() {
 	for j, box := range r.LP.Box {
 		r.X[j] = pointIn(box, 0.5)
 	}
-	r.separateSurfaces(r.X, -infinity)
+	r.estimateStructures(r.X, -infinity)
 }
 
 // SeedUnbounded seeds again the sides on which a term's value has no bound. A smaller box may
@@ -56,7 +47,7 @@ var (
 )
 
 func (r *Relaxation) seedSide(k int) {
-	side := r.plan.Sides[k]
+	side := &r.plan.Sides[k]
 	t, places := &r.problem.Terms[side.Term], unarySeeds
 	if t.Binary != nil {
 		places = binarySeeds
@@ -81,7 +72,8 @@ func (r *Relaxation) pointAt(t *lift.Term, place [2]float64) (at [2]float64) {
 
 // pointIn is the point at a share of the box's width. A very wide box counts as one around its point nearest to zero.
 func pointIn(box interval.Interval, share float64) float64 {
-	if !(box.Width() < 1e8) {
+	const wide = 1e8
+	if !(box.Width() < wide) {
 		near := box.Clamp(0)
 		reach := 1 + math.Abs(near)
 		box = box.Intersect(interval.Interval{Lo: near - reach, Hi: near + reach})
@@ -89,26 +81,32 @@ func pointIn(box interval.Interval, share float64) float64 {
 	return box.Clamp(box.Lo + share*box.Width())
 }
 
-// addEstimator adds a plane on side k of the plan or, for a tangent, the perspective cut that dominates it.
+// addEstimator adds a plane on side k of the plan or, for a tangent, a lifted cut that dominates it.
 func (r *Relaxation) addEstimator(k int, at [2]float64, plane operator.Plane) {
 	c := r.estimator(k, at, plane)
-	if c != nil && (c.local || !r.switches[k].usable(r.LP.Box) || !r.addPerspective(k, at[0], -infinity)) {
-		r.add(c)
+	if c == nil {
+		return
 	}
+	for _, s := range r.plan.Sides[k].Stronger {
+		lifter, ok := s.Structure.(convex.Lifter)
+		if ok && !c.local && lifter.Lift(r.Write(), r.LP.Box, at[0]) && r.addWritten(r.handlers[s.Handler], int32(k), r.X, -infinity) {
+			return
+		}
+	}
+	r.add(c)
 }
 
 // estimator turns a plane on side k of the plan, tight at the given point, into a cut.
 func (r *Relaxation) estimator(k int, at [2]float64, plane operator.Plane) *cut {
-	side := r.plan.Sides[k]
+	side := &r.plan.Sides[k]
 	t := &r.problem.Terms[side.Term]
 	r.writePlane(t, side.Side, plane)
 	c := r.newCut()
 	row, ok := r.writer.RowIn(c.Row, r.LP.Box)
-	if r.Work++; !ok {
+	if r.meter.Add(1); !ok {
 		return nil
 	}
-	curvature, _ := t.Shape(r.LP.Box)
-	*c = cut{Row: row, side: int32(k), local: curvature&convex.Curvature(side.Side) == 0}
+	*c = cut{Row: row, origin: r.envelopes, owner: int32(k), local: !convex.HasTangents(t, side.Side, r.LP.Box)}
 	for n, j := range t.Operands() {
 		c.over[n], c.place[n] = r.LP.Box[j], 0.5
 		if width := c.over[n].Width(); width > 0 && width < infinity {
@@ -136,15 +134,16 @@ func (r *Relaxation) Refresh() {
 		if !s.local {
 			continue
 		}
-		side := r.plan.Sides[s.side]
+		side := &r.plan.Sides[s.owner]
 		t := &r.problem.Terms[side.Term]
 		if !r.shrunk(t, s.over) {
 			continue
 		}
 		at := r.pointAt(t, s.place)
 		if plane, ok := t.Estimate(r.LP.Box, at, side.Side); ok {
-			if c := r.estimator(int(s.side), at, plane); c != nil {
-				s.cut, r.LP.Rows[r.fixed+n] = c, &c.Row
+			if c := r.estimator(int(s.owner), at, plane); c != nil {
+				c.key, r.current = lp.NewKey(), false
+				s.cut, r.LP.Rows[r.fixed+n], r.LP.Keys[r.fixed+n] = c, &c.Row, c.key
 			}
 		}
 	}
@@ -164,8 +163,9 @@ func (r *Relaxation) shrunk(t *lift.Term, over [2]interval.Interval) bool {
 func (r *Relaxation) Separate(tolerance float64) int {
 	tolerance = max(tolerance, minViolation)
 	before := len(r.cuts)
-	for k, side := range r.plan.Sides {
-		if r.switches[k].usable(r.LP.Box) && r.separatePerspective(k, tolerance) || r.separateChord(k, tolerance) {
+	for k := range r.plan.Sides {
+		side := &r.plan.Sides[k]
+		if len(side.Stronger) > 0 && r.estimateStronger(k, tolerance) {
 			continue
 		}
 		t := &r.problem.Terms[side.Term]
@@ -183,8 +183,8 @@ func (r *Relaxation) Separate(tolerance float64) int {
 			r.add(c)
 		}
 	}
-	r.separateSurfaces(r.X, tolerance)
-	r.Work += int64(len(r.plan.Sides)) / 20
+	r.estimateStructures(r.X, tolerance)
+	r.meter.Add(int64(len(r.plan.Sides)) / 20)
 	return len(r.cuts) - before
 }
 
@@ -201,14 +201,22 @@ func (r *Relaxation) closes(t *lift.Term, side operator.Side, plane operator.Pla
 	return float64(side) * (r.X[t.Result] - plane.X*r.X[t.Args[0]] - plane.Y*r.X[t.Args[1]] - plane.Constant)
 }
 
-func (r *Relaxation) separateSurfaces(x []float64, tolerance float64) {
-	for _, surface := range r.plan.Surfaces {
-		r.writer.Reset()
-		if surface.Tangent(&r.writer, x) {
-			r.addIfViolated(lift.None, x, tolerance)
-		}
+// estimateStronger adds the first violated cut of the structures beside side k, and reports whether there is one.
+func (r *Relaxation) estimateStronger(k int, tolerance float64) bool {
+	return slices.ContainsFunc(r.plan.Sides[k].Stronger, func(s convex.Handled) bool { return r.estimate(s, k, r.X, tolerance) })
+}
+
+func (r *Relaxation) estimateStructures(x []float64, tolerance float64) {
+	for k, s := range r.plan.Structures {
+		r.estimate(s, len(r.plan.Sides)+k, x, tolerance)
 	}
-	r.Work += int64(len(r.plan.Surfaces)) / 4
+	r.meter.Add(int64(len(r.plan.Structures)) / 4)
+}
+
+func (r *Relaxation) estimate(s convex.Handled, owner int, x []float64, tolerance float64) bool {
+	handler := r.handlers[s.Handler]
+	handler.Calls++
+	return s.Estimate(r.Write(), r.LP.Box, x) && r.addWritten(handler, int32(owner), x, tolerance)
 }
 
 // Linearize adds the tangents at a point of the model, which must have all its columns. At a
@@ -217,44 +225,12 @@ func (r *Relaxation) Linearize(x []float64) {
 	for k, side := range r.plan.Sides {
 		t := &r.problem.Terms[side.Term]
 		at := [2]float64{x[t.Args[0]], x[t.Args[1]]}
-		curvature, _ := t.Shape(r.LP.Box)
-		if t.Unary == nil || curvature&convex.Curvature(side.Side) == 0 || !r.LP.Box[t.Args[0]].Contains(at[0]) {
+		if t.Unary == nil || !convex.HasTangents(t, side.Side, r.LP.Box) || !r.LP.Box[t.Args[0]].Contains(at[0]) {
 			continue
 		}
 		if plane, ok := t.Estimate(r.LP.Box, at, side.Side); ok {
 			r.addEstimator(k, at, plane)
 		}
 	}
-	r.separateSurfaces(x, -infinity)
-}
-
-// Misses lists the terms at which X calls for spatial branching. The slice is valid until the next call.
-func (r *Relaxation) Misses() []Miss {
-	r.priceSides()
-	r.misses = r.misses[:0]
-	for k, side := range r.plan.Sides {
-		t := &r.problem.Terms[side.Term]
-		amount := r.missOf(t, side.Side)
-		tolerance := minViolation * max(1, 1e-3*math.Abs(r.X[t.Result]))
-		if amount <= tolerance {
-			continue
-		}
-		if plane, ok := t.Estimate(r.LP.Box, [2]float64{r.X[t.Args[0]], r.X[t.Args[1]]}, side.Side); ok {
-			amount -= max(0, r.closes(t, side.Side, plane))
-		}
-		if amount > tolerance {
-			r.misses = append(r.misses, Miss{t, amount, r.weights[k]})
-		}
-	}
-	return r.misses
-}
-
-func (r *Relaxation) priceSides() {
-	clear(r.weights)
-	duals := r.solution.Duals
-	for n, s := range r.cuts {
-		if i := r.fixed + n; s.side != lift.None && i < len(duals) && s.Index[0] == r.problem.Terms[r.plan.Sides[s.side].Term].Result {
-			r.weights[s.side] += math.Abs(duals[i] * s.Coef[0])
-		}
-	}
+	r.estimateStructures(x, -infinity)
 }

@@ -21,12 +21,12 @@ func (s *Solver) load(p *lp.Problem) (newCost bool, status lp.Status) {
 		s.initialize(len(p.Box))
 	}
 	newCost, status = s.loadCost(p.Cost), s.loadBox(p.Box)
-	first := 0
-	for first < min(len(s.rows), len(p.Rows)) && s.rows[first] == p.Rows[first] {
+	keys, first := p.RowKeys(&s.hashes), 0
+	for first < min(len(s.rows), len(keys)) && s.rows[first] == keys[first] {
 		first++
 	}
 	if first < max(len(s.rows), len(p.Rows)) {
-		if rowStatus := s.loadRows(p.Rows, first); rowStatus != unfinished {
+		if rowStatus := s.loadRows(p.Rows, keys, first); rowStatus != unfinished {
 			status = rowStatus
 		}
 	}
@@ -102,32 +102,32 @@ func emptyStatus(b interval.Interval) lp.Status {
 }
 
 // loadRows loads the rows that have changed, of which first is the first.
-func (s *Solver) loadRows(rows []*lp.Row, first int) lp.Status {
+func (s *Solver) loadRows(rows []*lp.Row, keys []lp.Key, first int) lp.Status {
 	n, status := int(s.n), unfinished
-	s.followRows(rows, first)
+	s.followRows(keys, first)
 	s.factor.renumber(int32(n+first), s.moved, n+len(rows))
 	for i := first; i < len(s.rows); i++ {
-		if i >= len(rows) || s.rows[i] != rows[i] {
+		if i >= len(rows) || s.rows[i] != keys[i] {
 			s.dualsExact = s.dualsExact && s.state[n+i] == lp.Basic
 			s.clearRow(int32(n + i))
-			s.rows[i] = nil
+			s.rows[i] = 0
 		}
 	}
 	s.resize(n + len(rows))
 	s.rows = resized(s.rows, len(rows))
 	for i := first; i < len(rows); i++ {
 		row, v := rows[i], int32(n+i)
-		if s.rows[i] == row {
+		if s.rows[i] == keys[i] {
 			continue
 		}
 		sides := interval.Interval{Lo: row.Lower, Hi: row.Upper}
-		s.rows[i], s.bounds[v], s.state[v], s.dual[v] = row, withinReach(sides), lp.Basic, 0
+		s.rows[i], s.bounds[v], s.state[v], s.dual[v] = keys[i], withinReach(sides), lp.Basic, 0
 		s.weight[v] = s.movedWeight[i-first]
 		s.setRow(v, row)
 		s.evaluate(v)
 		s.spend(30 + 8*len(row.Index))
 		if sides.IsEmpty() {
-			status, s.rows[i] = emptyStatus(sides), nil // so that the next call sees it too
+			status, s.rows[i] = emptyStatus(sides), 0 // so that the next call sees it too
 		}
 	}
 	s.checkpoint.valid = false
@@ -136,7 +136,7 @@ func (s *Solver) loadRows(rows []*lp.Row, first int) lp.Status {
 
 // followRows finds the new variable of each old row from first on, and a weight for each new row.
 // It recognises rows that kept their place, or their order when others were dropped.
-func (s *Solver) followRows(rows []*lp.Row, first int) {
+func (s *Solver) followRows(rows []lp.Key, first int) {
 	old, weight := s.rows[first:], s.weight[int(s.n)+first:]
 	s.moved, s.movedWeight = resized(s.moved, len(old)), resized(s.movedWeight, len(rows)-first)
 	fill(s.moved, none)

@@ -30,7 +30,7 @@ const unfinished lp.Status = 255
 // Solver is an lp.Solver and an lp.Tableau. The zero value is ready for use.
 type Solver struct {
 	matrix
-	rows     []*lp.Row
+	rows     []lp.Key // of those that are loaded, or 0
 	cost     []float64
 	costSize float64 // the largest cost
 
@@ -61,6 +61,7 @@ type Solver struct {
 	touched                []int32
 	sum, mass, saved       []float64
 	moved, missing         []int32
+	hashes                 []lp.Key
 	movedWeight            []float64
 	x, y                   []float64
 	prover                 lp.Prover

@@ -34,11 +34,11 @@ type record struct {
 	session *checkpoint.Session
 	cluster subtree.Coordinator
 	cancel  context.CancelFunc
+	best    Incumbent
 
 	mutex               sync.Mutex
 	checker             *expr.Checker
-	x                   []float64
-	objective, bound    float64
+	bound               float64
 	nodes, open         int64
 	earlierNodes        int64
 	reported            time.Time
@@ -50,7 +50,7 @@ type record struct {
 func Start(ctx context.Context, model *expr.Model, options solvers.Options) (_ *Monitor, _ context.Context, cancel context.CancelFunc) {
 	m := &Monitor{record: &record{
 		options: options, sense: model.Sense(), started: time.Now(), checker: expr.NewChecker(model),
-		objective: math.Inf(1), bound: math.Inf(-1),
+		bound: math.Inf(-1),
 	}}
 	if options.TimeLimit > 0 {
 		ctx, cancel = context.WithTimeout(ctx, options.TimeLimit)
@@ -71,12 +71,11 @@ func (m *Monitor) Offer(x []float64, source string) bool {
 	if feasible && m.options.Found != nil {
 		m.options.Found(x, value)
 	}
-	if !feasible || m.sense*value >= m.objective {
+	if !feasible || !m.best.Improve(x, m.sense*value) {
 		return false
 	}
-	m.x, m.objective = append([]float64{}, x...), m.sense*value // not nil, even without variables
 	m.report(source)
-	if m.targets.reached(m.objective, math.Inf(-1)) != "" {
+	if m.targets.reached(m.best.Value(), math.Inf(-1)) != "" {
 		m.cancel() // the next call of Advance may be far off
 	}
 	return true
@@ -94,11 +93,7 @@ func (m *Monitor) Cluster() subtree.Coordinator {
 func (m *Monitor) Collects() bool { return m.options.Found != nil }
 
 // Incumbent is the best point, which the caller must not change, and its value. Without one they are nil and +Inf.
-func (m *Monitor) Incumbent() ([]float64, float64) {
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	return m.x, m.objective
-}
+func (m *Monitor) Incumbent() ([]float64, float64) { return m.best.Get() }
 
 // Cutoff is the value from which on a point would not be better by more than the gap tolerance,
 // or would miss the user's cutoff. A method that discards such points must not report a bound above it.
@@ -127,7 +122,7 @@ func (m *Monitor) Advance(ctx context.Context, bound float64, nodes, open int64)
 		m.report("")
 		m.checkMemory()
 	}
-	switch reached := m.targets.reached(m.objective, m.bound); {
+	switch reached := m.targets.reached(m.best.Value(), m.bound); {
 	case reached != "" && !m.closed():
 		return reached
 	case m.outOfMemory:
@@ -164,14 +159,14 @@ func (m *Monitor) Closed() bool {
 }
 
 func (m *Monitor) closed() bool {
-	return m.bound >= min(m.objective, m.targets.cutoff) || m.options.Closed(m.objective, m.bound)
+	return m.bound >= min(m.best.Value(), m.targets.cutoff) || m.options.Closed(m.best.Value(), m.bound)
 }
 
 // Refuted reports whether the bound has closed the search although no point is known.
 func (m *Monitor) Refuted() bool {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	return m.x == nil && m.closed()
+	return math.IsInf(m.best.Value(), 1) && m.closed()
 }
 
 // Logf passes a remark on to the user.
@@ -190,10 +185,10 @@ func (m *Monitor) report(source string) {
 	}
 	progress := solvers.Progress{
 		Elapsed: m.reported.Sub(m.started), Nodes: m.nodes, Open: m.open,
-		Objective: m.sense * m.objective, Bound: m.sense * min(m.bound, m.objective), Source: source,
+		Objective: m.sense * m.best.Value(), Bound: m.sense * min(m.bound, m.best.Value()), Source: source,
 	}
 	if source != "" {
-		progress.X = m.x
+		progress.X, _ = m.best.Get()
 	}
 	m.options.Progress(progress)
 }
@@ -203,16 +198,17 @@ func (m *Monitor) report(source string) {
 func (m *Monitor) Result(stop solvers.Stop) solvers.Result {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
+	x, _ := m.best.Get()
 	result := solvers.Result{
-		Status: solvers.Optimal, X: m.x, Nodes: m.nodes, Stats: map[string]any{},
-		Objective: m.sense * m.objective, Bound: m.sense * min(m.bound, m.objective),
+		Status: solvers.Optimal, X: x, Nodes: m.nodes, Stats: map[string]any{},
+		Objective: m.sense * m.best.Value(), Bound: m.sense * min(m.bound, m.best.Value()),
 	}
 	switch {
 	case !m.closed():
-		result.Status, result.Stop = solvers.Limit, cmp.Or(m.targets.reached(m.objective, m.bound), stop, solvers.Exhausted)
-	case m.targets.cutsOff(m.objective):
+		result.Status, result.Stop = solvers.Limit, cmp.Or(m.targets.reached(m.best.Value(), m.bound), stop, solvers.Exhausted)
+	case m.targets.cutsOff(m.best.Value()):
 		result.Status, result.Stop = solvers.Limit, solvers.Cutoff
-	case math.IsInf(m.objective, 1):
+	case math.IsInf(m.best.Value(), 1):
 		result.Status = solvers.Infeasible
 	}
 	return result

@@ -1,0 +1,217 @@
+package convex
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/graph/simple"
+	"gonum.org/v1/gonum/graph/topo"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers/internal/enclose"
+)
+
+// A quadratic form in more variables than this is not factorised.
+const maxFormSize = 1500
+
+// MaxFactors is the length beyond which a product is not taken apart.
+const MaxFactors = 256
+
+// Expose returns an equivalent model in which operator-by-operator relaxation sees more convexity:
+// convex quadratic forms are sums of squares, and long convex monomials are exponentials of sums.
+// Each square or logarithm then gets tangents of its own, which converge far faster than those of the whole.
+// A constraint may become two, so origins gives, for each new one, the index of the old.
+// If ctx ends, the remaining forms stay as they are.
+func Expose(ctx context.Context, model *expr.Model) (m *expr.Model, origins []int) {
+	m = &expr.Model{Name: model.Name, Variables: model.Variables}
+	e := exposer{m, ctx, enclose.New(m)}
+	images, exact := make([]expr.ID, model.Len()), enclose.UnderJumps(&model.Graph)
+	for id := range expr.ID(model.Len()) {
+		images[id] = m.Copy(&model.Graph, id, func(arg expr.ID) expr.ID { return images[arg] })
+		if copied := images[id]; m.Op(copied) == expr.OpPow && m.Param(copied) == 0.5 && !exact[id] {
+			images[id] = m.ApplyParam(expr.OpPow, 0.5, e.convexify(m.Args(copied)[0], 1))
+		}
+	}
+	for i, c := range model.Constraints {
+		for e.constrain(c, images[c.Body]); len(origins) < len(m.Constraints); {
+			origins = append(origins, i)
+		}
+	}
+	m.Minimize(e.convexify(images[model.Objectives[0].Body], 1))
+	return m, origins
+}
+
+type exposer struct {
+	*expr.Model
+	ctx   context.Context
+	facts *enclose.Nodes
+}
+
+// constrain adds a constraint, as two if its sides are best served by different bodies.
+func (e exposer) constrain(c expr.Constraint, body expr.ID) {
+	below, above := body, body
+	if c.Upper < infinity {
+		below = e.convexify(body, 1)
+	}
+	if c.Lower > -infinity {
+		above = e.convexify(body, -1)
+	}
+	if below == above {
+		e.Constrain(c.Name, c.Lower, body, c.Upper)
+		return
+	}
+	if c.Upper < infinity {
+		e.Constrain(c.Name, -infinity, below, c.Upper)
+	}
+	if c.Lower > -infinity {
+		e.Constrain(c.Name, c.Lower, above, infinity)
+	}
+}
+
+// product is Coef·x·y, for variables x and y.
+type product struct {
+	expr.Term
+	x, y expr.ID
+}
+
+// convexify rewrites the parts of a sum that are convex when multiplied by sign.
+func (e exposer) convexify(id expr.ID, sign float64) expr.ID {
+	if e.Op(id) != expr.OpSum {
+		return id
+	}
+	var others []expr.Term
+	var products []product
+	changed := false
+	for k, arg := range e.Args(id) {
+		term := expr.Term{Coef: e.Coefs(id)[k], Node: arg}
+		if x, y, ok := e.asProduct(arg); ok {
+			products = append(products, product{term, x, y})
+			continue
+		}
+		if sign*term.Coef > 0 {
+			term.Node = e.exponentialForm(arg)
+		}
+		others, changed = append(others, term), changed || term.Node != arg
+	}
+	products, others = e.separateUnbounded(products, others, sign)
+	changed = changed || len(products)+len(others) != len(e.Args(id))
+	for _, form := range connectedForms(products) {
+		terms, ok := e.squares(form, sign)
+		if !ok {
+			terms = nil
+			for _, p := range form {
+				terms = append(terms, p.Term)
+			}
+		}
+		others, changed = append(others, terms...), changed || ok
+	}
+	if !changed {
+		return id
+	}
+	return e.Linear(e.Param(id), others...)
+}
+
+func (e exposer) asProduct(id expr.ID) (x, y expr.ID, ok bool) {
+	if op := e.Op(id); op != expr.OpMul && (op != expr.OpPow || e.Param(id) != 2) {
+		return 0, 0, false
+	}
+	args := e.Args(id)
+	x, y = args[0], args[len(args)-1]
+	return x, y, e.Op(x) == expr.OpVar && e.Op(y) == expr.OpVar
+}
+
+// connectedForms splits a quadratic form into forms without common variables.
+func connectedForms(products []product) [][]product {
+	isSquare := func(p product) bool { return p.x == p.y }
+	if !slices.ContainsFunc(products, isSquare) || !slices.ContainsFunc(products, func(p product) bool { return !isSquare(p) }) {
+		return [][]product{products} // nothing to gain from a split
+	}
+	g := simple.NewUndirectedGraph()
+	for _, p := range products {
+		if !isSquare(p) {
+			g.SetEdge(simple.Edge{F: simple.Node(p.x), T: simple.Node(p.y)})
+		}
+	}
+	component := map[expr.ID]int{}
+	for c, nodes := range topo.ConnectedComponents(g) {
+		for _, node := range nodes {
+			component[expr.ID(node.ID())] = c + 1
+		}
+	}
+	// Forms go in the order of their first products, as gonum's order is random.
+	var forms [][]product
+	place := map[int]int{}
+	for _, p := range products {
+		c := component[p.x]
+		if _, seen := place[c]; !seen {
+			place[c], forms = len(forms), append(forms, nil)
+		}
+		forms[place[c]] = append(forms[place[c]], p)
+	}
+	return forms
+}
+
+// squares writes a form as a sum of squares of linear forms, if sign·form is convex, or
+// nearly so, and not yet one.
+func (e exposer) squares(form []product, sign float64) ([]expr.Term, bool) {
+	var variables []expr.ID
+	diagonal := 0
+	for _, p := range form {
+		variables = append(variables, p.x, p.y)
+		if p.x == p.y {
+			diagonal++
+		}
+	}
+	slices.Sort(variables)
+	variables = slices.Compact(variables)
+	n := len(variables)
+	allBinary := !slices.ContainsFunc(variables, func(x expr.ID) bool { return !e.facts.Binary(x) })
+	if diagonal == len(form) || diagonal < n || n > maxFormSize || allBinary || e.ctx.Err() != nil {
+		return nil, false
+	}
+	q := make([]float64, n*n)
+	for _, p := range form {
+		i, _ := slices.BinarySearch(variables, p.x)
+		j, _ := slices.BinarySearch(variables, p.y)
+		q[i*n+j] += sign * p.Coef / 2
+		q[j*n+i] += sign * p.Coef / 2
+	}
+	factors, shifts, ok := factorNearlySemidefinite(e.ctx, q, n)
+	var terms []expr.Term
+	for j, shift := range shifts {
+		ok = ok && e.facts.Range(variables[j]).IsBounded()
+		terms = append(terms, expr.Term{Coef: -sign * shift, Node: e.Square(variables[j])})
+	}
+	for _, f := range factors {
+		var linear []expr.Term
+		for j, coef := range f.row {
+			linear = append(linear, expr.Term{Coef: coef, Node: variables[j]})
+		}
+		terms = append(terms, expr.Term{Coef: sign * f.weight, Node: e.Square(e.Linear(0, linear...))})
+	}
+	return terms, ok
+}
+
+// exponentialForm writes a product of three or more negative powers as exp(Σ p·log x).
+func (e exposer) exponentialForm(id expr.ID) expr.ID {
+	var logs []expr.Term
+	for stack := []expr.ID{id}; len(stack) > 0; {
+		top := stack[len(stack)-1]
+		stack = stack[:len(stack)-1]
+		switch args := e.Args(top); {
+		case e.Op(top) == expr.OpMul && len(logs)+len(stack) < MaxFactors:
+			stack = append(stack, args...)
+		case e.Op(top) == expr.OpPow && e.Param(top) < 0 && e.facts.Range(args[0]).Lo > 0:
+			logs = append(logs, expr.Term{Coef: e.Param(top), Node: args[0]})
+		default:
+			return id
+		}
+	}
+	if len(logs) < 3 {
+		return id
+	}
+	for k := range logs {
+		logs[k].Node = e.Apply(expr.OpLog, logs[k].Node)
+	}
+	return e.Apply(expr.OpExp, e.Linear(0, logs...))
+}

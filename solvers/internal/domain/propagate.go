@@ -1,0 +1,85 @@
+package domain
+
+const (
+	// Bounds can creep for ever, so a propagation visits each constraint about this often at most.
+	visitsPerConstraint = 8
+	stepsPerWork        = 100
+	termSteps           = 15
+)
+
+// PropagateAll is Propagate with every constraint due.
+func (d *Domain) PropagateAll() bool {
+	for j, box := range d.Box {
+		if !d.Restrict(int32(j), box) {
+			return false
+		}
+	}
+	// The terms go first, so that a row that misses a domain by rounding touches its edge.
+	for c := range d.queued {
+		d.enqueue(int32((len(d.problem.Rows) + c) % len(d.queued)))
+	}
+	return d.Propagate() && d.propagateAgain()
+}
+
+// propagateAgain gives chains of deductions that ran out of visits a few more turns.
+func (d *Domain) propagateAgain() bool {
+	for turn := 0; turn < 3 && d.unsettled; turn++ {
+		for c := range d.queued {
+			d.enqueue(int32(c))
+		}
+		if !d.Propagate() {
+			return false
+		}
+	}
+	return true
+}
+
+// Propagate draws the consequences of the changes so far (feasibility-based bound tightening),
+// and reports whether the box may still hold a feasible point.
+func (d *Domain) Propagate() bool {
+	reason := d.reason
+	feasible := d.settle()
+	d.reason = reason
+	d.unsettled = d.head < len(d.queue)
+	d.clearQueue()
+	d.Meter.Add(d.steps / stepsPerWork)
+	d.steps %= stepsPerWork
+	return feasible
+}
+
+func (d *Domain) settle() bool {
+	for visits := 100 + visitsPerConstraint*len(d.queued); visits > 0; {
+		for ; d.head < len(d.queue) && visits > 0; visits-- {
+			c := int(d.queue[d.head])
+			d.head++
+			ok := d.propagateConstraint(c)
+			if d.queued[c] = false; !ok {
+				return false
+			}
+		}
+		for k, row := range d.Extra {
+			if d.reason = (Reason{ByExtraRow, int32(k)}); !d.propagateRow(row) {
+				return false
+			}
+		}
+		if d.head == len(d.queue) {
+			break
+		}
+	}
+	return true
+}
+
+func (d *Domain) propagateConstraint(c int) bool {
+	p := d.problem
+	if k := c - len(p.Rows); k >= 0 {
+		d.reason = Reason{ByTerm, int32(k)}
+		return d.propagateTerm(&p.Terms[k])
+	}
+	if d.reason = (Reason{ByRow, int32(c)}); c < p.FirstConstraint && len(p.Rows[c].Index) == 2 {
+		return d.propagateAffine(&p.Rows[c])
+	}
+	return d.propagateRow(&p.Rows[c])
+}
+
+// Spend counts steps of a loop over a row. The next propagation books them as work.
+func (d *Domain) Spend(steps int64) { d.steps += steps }

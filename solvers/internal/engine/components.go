@@ -1,0 +1,115 @@
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/presolve"
+	"github.com/sunder-solver/sunder/solvers/internal/program"
+)
+
+// component is an independent part of the model, with what is known of it. One tree over all
+// components would be the product of their trees.
+type component struct {
+	presolve.Component
+	solver *Solver
+	x      []float64
+	// optimum runs from the bound to the value of x.
+	optimum interval.Interval
+}
+
+// solveComponents solves the root's components in turns of growing effort, once in each tree. When at most one is
+// still open, the search restarts on that one. If there are none, or one is stuck, it goes on with its tree.
+func (s *Solver) solveComponents() (acted bool) {
+	t := &s.tools
+	if s.root.triedComponents || !s.mayRestart() || !t.Config.Uses(program.Components) {
+		return false
+	}
+	s.root.triedComponents = true
+	m := t.Restricted(s.root.box)
+	var all []*component
+	for _, c := range presolve.Components(m) {
+		config := Config{Without: t.Config.Without, FeasibilityTolerance: t.SubTolerance()}
+		p, _ := Compile(s.ctx, c.Model, config.Leaving(program.Components)) // no debug solution, so no error
+		all = append(all, &component{Component: c, solver: p.NewSolver(), optimum: interval.Entire()})
+	}
+	for work, open := int64(minRestartWork), all; len(open) > 1; work *= 4 {
+		gap := s.gapOfEach(all)
+		if slices.ContainsFunc(open, func(c *component) bool { return !s.solveComponent(c, work, gap) }) {
+			break
+		}
+		if s.joinComponents(m, all); !s.Advance() {
+			break
+		}
+		gap = s.gapOfEach(all)
+		if open = slices.DeleteFunc(slices.Clone(all), func(c *component) bool { return c.optimum.Width() <= gap }); len(open) <= 1 {
+			s.restart(s.without(slices.DeleteFunc(all, func(c *component) bool { return slices.Contains(open, c) })), nil)
+		}
+	}
+	return true
+}
+
+// gapOfEach shares out half of the gap that the sum of the components may have.
+func (s *Solver) gapOfEach(all []*component) float64 {
+	var total interval.Interval
+	for _, c := range all {
+		total = total.Add(c.optimum)
+	}
+	allowed := max(s.query.AbsoluteGap, s.query.RelativeGap*math.Abs(total.Clamp(0)))
+	return allowed / float64(2*len(all))
+}
+
+// solveComponent reports whether more effort could do more.
+func (s *Solver) solveComponent(c *component, work int64, gap float64) bool {
+	q := NewQuery(solvers.Options{AbsoluteGap: gap, Seed: s.query.Seed})
+	if q.WorkLimit = work; s.query.ComponentTasks != nil {
+		q.Tasks = s.query.ComponentTasks()
+	}
+	if c.x != nil {
+		q.Starts = [][]float64{c.x}
+	} else {
+		q.RelativeGap = s.query.RelativeGap / 4 // enough, unless the components' values cancel
+	}
+	o, _ := c.solver.Solve(s.ctx, q)
+	s.worker.Solved += o.Nodes
+	s.tools.Meter.Merge(c.solver.tools.Meter)
+	s.tools.Meter.Row(program.Components).Calls++
+	if c.optimum.Lo = max(c.optimum.Lo, o.Bound); o.Objective < c.optimum.Hi {
+		c.x, c.optimum.Hi = o.X, o.Objective
+	}
+	if o.Status == solvers.Infeasible {
+		s.raiseBound(infinity)
+	}
+	c.optimum.Lo = min(c.optimum.Lo, c.optimum.Hi)
+	return o.Status == solvers.Optimal || o.Stop == solvers.IterationLimit
+}
+
+// joinComponents adds up the bounds, and offers the components' points as one.
+func (s *Solver) joinComponents(m *expr.Model, all []*component) {
+	x, _ := StartPoint(m)
+	var bound float64
+	for _, c := range all {
+		bound = interval.AddDown(bound, c.optimum.Lo)
+		for k, v := range c.x {
+			x[c.Variables[k]] = v
+		}
+	}
+	s.offer(x, "components")
+	s.bound = max(s.bound, min(bound, s.tools.Objective.Proved))
+}
+
+// without is the root's box with some solved components fixed. The objective loses their gaps, so that its bounds stay valid.
+func (s *Solver) without(solved []*component) program.Restriction {
+	r := program.Restriction{Box: slices.Clone(s.root.box[:s.tools.Problem.Variables])}
+	for _, c := range solved {
+		r.Shift -= c.optimum.Width()
+		r.Freed = append(r.Freed, c.Constraints...)
+		for k, j := range c.Variables {
+			r.Box[j] = interval.Point(c.x[k])
+		}
+	}
+	return r
+}

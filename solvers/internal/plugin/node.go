@@ -1,0 +1,79 @@
+package plugin
+
+import (
+	"context"
+	"math/rand/v2"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/candidates"
+	"github.com/sunder-solver/sunder/solvers/internal/domain"
+	"github.com/sunder-solver/sunder/solvers/internal/effort"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
+	"github.com/sunder-solver/sunder/solvers/internal/objective"
+	"github.com/sunder-solver/sunder/solvers/internal/program"
+	"github.com/sunder-solver/sunder/solvers/internal/relax"
+	"github.com/sunder-solver/sunder/solvers/internal/subnlp"
+)
+
+// Tools are what a technique works with. All but the Account are shared by the techniques of one thread.
+type Tools struct {
+	*program.Program
+	Objective  *objective.Objective
+	Domain     *domain.Domain
+	LP         *relax.Relaxation
+	NLP        *subnlp.Solver
+	Candidates *candidates.List
+	History    *candidates.History
+	Random     *rand.Rand
+	Meter      *effort.Meter
+	// Account has the budget from the technique's line in the list.
+	Account *effort.Account
+}
+
+// Goal is what a search adds to its Program. Indices are those of the columns.
+type Goal struct {
+	// Cost·x is added to the objective or, with DropObjective, replaces it.
+	Cost          []float64
+	DropObjective bool
+	Box           []interval.Interval
+	Rows          []*lp.Row
+	// Starts are points of the original model.
+	Starts [][]float64
+	// Light saves the effort that pays only in a long search.
+	Light bool
+}
+
+// Node is the node that is being solved, and the search around it. Its box is that of the Domain.
+// Points are those of the presolved model, and slices are for reading.
+type Node interface {
+	Context() context.Context
+	Goal() *Goal
+	// When is the time of the present call, and Round the number of the round that it is in, from 0.
+	When() Timing
+	Round() int
+	// Number counts the nodes so far, and Depth the branchings above this one.
+	Number() int64
+	Depth() int
+	// RootBox holds every point of interest, and Implications what is known of its binaries.
+	RootBox() []interval.Interval
+	Implications() *domain.ImplicationTable
+
+	// Point is the solution of the node's relaxation, which stays while a technique solves other LPs.
+	Point() []float64
+	Bound() float64
+	// RaiseBound takes a bound on the node's points that are below the cutoff.
+	RaiseBound(bound float64)
+	// Propagate draws the consequences of changes to the box, and reports whether a point of interest may be left.
+	Propagate() bool
+
+	// Incumbent is nil if there is none.
+	Incumbent() []float64
+	// Offer makes x the incumbent if it passes the original model and is better, and reports whether it does.
+	Offer(x []float64, source string) bool
+	// SubSolve searches a restriction of the presolved model with about the given work, and offers its points.
+	// It reports whether that search was complete.
+	SubSolve(sub *expr.Model, work int64, source string) (complete bool)
+	// ProveUnbounded ends the search. The caller has proved that the objective falls without end.
+	ProveUnbounded()
+}

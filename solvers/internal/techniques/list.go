@@ -1,0 +1,88 @@
+// Package techniques is the one list of all that plugs into the engine.
+package techniques
+
+import (
+	"github.com/sunder-solver/sunder/solvers/internal/branch"
+	"github.com/sunder-solver/sunder/solvers/internal/cuts"
+	"github.com/sunder-solver/sunder/solvers/internal/effort"
+	"github.com/sunder-solver/sunder/solvers/internal/eliminate"
+	"github.com/sunder-solver/sunder/solvers/internal/heuristics"
+	"github.com/sunder-solver/sunder/solvers/internal/nonlinear"
+	"github.com/sunder-solver/sunder/solvers/internal/plugin"
+	"github.com/sunder-solver/sunder/solvers/internal/program"
+	"github.com/sunder-solver/sunder/solvers/internal/propagate"
+	"github.com/sunder-solver/sunder/solvers/internal/separate"
+)
+
+// List has a line for each technique. Those of one kind are called in this order.
+var List = []Line{
+	// The engine's own steps that can be switched off.
+	{Name: program.Reductions, Help: "substitute and fix variables in presolve"},
+	{Name: program.Symmetry, Help: "find symmetries, and order the variables that can swap"},
+	{Name: program.Restarts, Help: "presolve again when the root has settled many integers"},
+	{Name: program.Components, Help: "solve independent parts of the model apart"},
+
+	// Presolvers.
+	{Name: "probing", Presolver: propagate.Probe, Budget: effort.Budget{Allowance: 200_000},
+		Help: "try both values of each binary before the search"},
+	{Name: "disjunctions", Presolver: propagate.TightenDisjunctions, Budget: effort.Budget{Allowance: 100_000},
+		Help: "give big-M constraints on a choice one M for each alternative"},
+
+	// Handlers of nonlinear structures.
+	{Name: "switched", Handler: nonlinear.SwitchedProduct, Help: "give the product of a binary and a variable that it switches its convex hull"},
+	{Name: "cones", Handler: nonlinear.Cone, Help: "recognise second-order cones"},
+	{Name: "norms", Handler: nonlinear.Norm, Help: "recognise Euclidean norms"},
+	{Name: "fractions", Handler: nonlinear.Fraction, Help: "recognise a square over a positive divisor"},
+	{Name: "entropies", Handler: nonlinear.Entropy, Help: "recognise relative entropies"},
+	{Name: "perspectives", Handler: nonlinear.Perspective, Help: "recognise the perspective of a convex or concave function"},
+	{Name: "monomials", Handler: nonlinear.Monomial, Help: "recognise convex and concave products of powers"},
+	{Name: "perspectivecuts", Handler: nonlinear.PerspectiveCut, Help: "add perspective cuts for variables that a binary switches off"},
+	{Name: "chords", Handler: nonlinear.Chord, Help: "add chords of convex functions of integers"},
+
+	// Propagators.
+	{Name: "reducedcosts", Propagator: propagate.NewReducedCosts, When: plugin.AfterLP,
+		Help: "tighten each node's bounds by its reduced costs"},
+	{Name: "obbt", Propagator: propagate.NewOBBT, When: plugin.RootRounds | plugin.BeforeBranching,
+		Budget: effort.Budget{Floor: 0.03, Reward: 0.2, Lasting: true}, Help: "tighten bounds by solving LPs"},
+
+	// Separators.
+	{Name: "pool", Separator: separate.NewPool, When: plugin.EachRound, Help: "bring the root's cuts back where they are violated"},
+	{Name: "rlt", Separator: separate.NewRLT, When: plugin.EachRound, Help: "add products of linear constraints and bounds"},
+	{Name: "cuts", Separator: separate.Integer(cuts.ImpliedBounds, cuts.Cliques, cuts.OddCycles, cuts.MIR, cuts.ZeroHalf, cuts.Gomory),
+		When: plugin.CutLoop, Budget: effort.Budget{Floor: 0.01, Reward: 0.49}, Help: "add cutting planes from integrality"},
+	{Name: "outerapproximation", Separator: separate.NewOuterApproximation, When: plugin.AfterHeuristics,
+		Help: "add the tangents at local optima"},
+
+	// Heuristics.
+	{Name: "start", Heuristic: heuristics.NewStarts, When: plugin.AtStart},
+	{Name: "interior", Heuristic: heuristics.NewInterior, When: plugin.AtIntegralPoint},
+	{Name: "localsolve", Heuristic: heuristics.NewLocalSolve, When: plugin.AtIntegralPoint, Budget: heuristicShare(0.1),
+		Help: "solve locally from LP solutions whose integers are whole"},
+	{Name: "rounding", Heuristic: heuristics.NewRounding, When: plugin.AfterRootLP | plugin.AtFractionalPoint, Budget: heuristicShare(0.02),
+		Help: "round LP solutions, and solve locally for the rest"},
+	{Name: "diving", Heuristic: heuristics.NewDiving, When: plugin.AfterRootLP | plugin.AtFractionalPoint, Budget: heuristicShare(0.08),
+		Help: "round one integer after the other, and follow with the LP"},
+	{Name: "multistart", Heuristic: heuristics.NewMultistart, When: plugin.AfterRootLP | plugin.WithoutRootLP | atAnyPoint, Budget: heuristicShare(0.02),
+		Help: "solve locally from random points"},
+	{Name: "neighbourhoods", Heuristic: heuristics.NewNeighbourhoods, When: atAnyPoint, Budget: heuristicShare(0.12),
+		Help: "search sub-problems for points (RENS, RINS)"},
+	{Name: "rays", Heuristic: heuristics.NewRays, When: plugin.WithoutBound},
+
+	// Branching rules.
+	{Name: "strong", Brancher: branch.NewStrong, When: plugin.Always, Budget: effort.Budget{Floor: 0.05, Reward: 0.45, Allowance: 100_000, Lasting: true},
+		Help: "initialise pseudo-costs by strong branching"},
+	{Name: "pseudocosts", Brancher: branch.NewPseudocost, When: plugin.Always},
+	{Name: "mostviolated", Brancher: branch.NewMostViolated, When: plugin.Always},
+	{Name: "widest", Brancher: branch.NewWidest, When: plugin.Always},
+
+	// Relaxators.
+	{Name: "elimination", Relaxator: eliminate.NewRelaxator, When: plugin.Always, Budget: effort.Budget{Floor: 8, Allowance: 125},
+		Help: "solve integer models of small width by dynamic programming"},
+}
+
+const atAnyPoint = plugin.AtIntegralPoint | plugin.AtFractionalPoint
+
+// heuristicShare is a budget that starts at about one and a half times the share, and falls to 15% of it as calls fail.
+func heuristicShare(share float64) effort.Budget {
+	return effort.Budget{Floor: 0.15, Reward: 4.0 / 3, Cap: 0.4}.Times(share)
+}
