@@ -11,8 +11,8 @@ import (
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/aggregate"
 	"github.com/sunder-solver/sunder/solvers/internal/decompose"
-	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
 )
 
 const (
@@ -75,14 +75,14 @@ func (s *aidedSearch) runTree(ctx context.Context) (solvers.Result, error) {
 	if s.cuts != nil {
 		model = s.cuts.Model()
 	}
-	result, err := solve.RunAided(ctx, model, s.options, s.monitor, s.aid)
+	result, err := treesearch.RunAided(ctx, model, s.options, s.monitor, s.aid)
 	work, _ := result.Stats["work"].(int64)
 	s.treeWork += work
 	return result, err
 }
 
-// aid is an solve.Aide.
-func (s *aidedSearch) aid(ctx context.Context, standing solve.Standing) bool {
+// aid is an treesearch.Aide.
+func (s *aidedSearch) aid(ctx context.Context, standing treesearch.Standing) bool {
 	if standing.Gain >= stallGain {
 		return true
 	}
@@ -113,7 +113,7 @@ func (s *aidedSearch) startBlocks(ctx context.Context) {
 }
 
 // startSurrogates waits until their share is enough for a root of their own.
-func (s *aidedSearch) startSurrogates(ctx context.Context, standing solve.Standing) {
+func (s *aidedSearch) startSurrogates(ctx context.Context, standing treesearch.Standing) {
 	if standing.Convex || math.IsInf(standing.Bound, 0) || surrogateShare*float64(standing.Work) < float64(standing.RootWork) {
 		return
 	}

@@ -10,9 +10,9 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers"
-	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/specimen"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
 )
 
 func TestLimitsLeaveAValidBound(t *testing.T) {
@@ -51,7 +51,7 @@ func TestEndingAtAnyMomentLeavesAValidBound(t *testing.T) {
 		left, options := c.Random.IntN(1<<c.Random.IntN(9)), withNodeLimit(100)
 		monitor, _, cancel := tree.Start(t.Context(), c.Model, options)
 		defer cancel()
-		r, err := solve.Run(countdown{t.Context(), &left}, c.Model, options, monitor)
+		r, err := treesearch.Run(countdown{t.Context(), &left}, c.Model, options, monitor)
 		if err != nil || specimen.Passes(c.Model.Sense()*r.Bound, c.Best) {
 			t.Errorf("%+v, %v", r, err)
 		}

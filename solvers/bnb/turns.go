@@ -4,8 +4,8 @@ import (
 	"context"
 	"iter"
 
-	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
 )
 
 const (
@@ -44,7 +44,7 @@ func newTurns(ctx context.Context, monitor *tree.Monitor, share float64, method 
 }
 
 // take runs the method up to its share of the tree's work, and on for as long as it pays.
-func (t *turns) take(ctx context.Context, monitor *tree.Monitor, s solve.Standing) {
+func (t *turns) take(ctx context.Context, monitor *tree.Monitor, s treesearch.Standing) {
 	for alive := true; alive && ctx.Err() == nil && !monitor.Closed(); {
 		gap, work := monitor.Gap(), t.work
 		if t.limit = int64(t.share * float64(s.Work)); work >= t.limit {

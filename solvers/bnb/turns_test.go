@@ -7,8 +7,8 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers"
-	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
 )
 
 func TestTheShareFollowsWhatAMethodGains(t *testing.T) {
@@ -29,7 +29,7 @@ func TestTheShareFollowsWhatAMethodGains(t *testing.T) {
 			return nil
 		})
 		for work := int64(1 << 12); work <= treeWork; work *= 2 {
-			method.take(ctx, monitor, solve.Standing{Work: work})
+			method.take(ctx, monitor, treesearch.Standing{Work: work})
 		}
 		if share := float64(method.work) / treeWork; share < c.least || share > c.most {
 			t.Errorf("power %g: the share is %g", c.power, share)

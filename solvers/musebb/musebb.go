@@ -19,8 +19,8 @@ import (
 	"github.com/sunder-solver/sunder/expr/structure"
 	"github.com/sunder-solver/sunder/internal/app/subtree"
 	"github.com/sunder-solver/sunder/solvers"
-	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
 )
 
 var infinity = math.Inf(1)
@@ -77,7 +77,7 @@ func (m method) Solve(ctx context.Context, model *expr.Model, options solvers.Op
 	s := newSearch(ctx, model, m.stages, options, monitor)
 	s.found = found
 	if !m.afterTrial {
-		solve.OfferStart(ctx, model, options, monitor)
+		treesearch.OfferStart(ctx, model, options, monitor)
 	} else if result, final, err := s.trial(); final {
 		return result, err
 	}
@@ -96,7 +96,7 @@ func (m method) Solve(ctx context.Context, model *expr.Model, options solvers.Op
 	case s.givesUp():
 		monitor.Logf("the scenarios' bounds do not close the gap; going on with bnb")
 		monitor.HandOver()
-		return solve.Run(ctx, model, options, monitor)
+		return treesearch.Run(ctx, model, options, monitor)
 	}
 	return s.result(), nil
 }

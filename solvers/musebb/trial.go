@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/sunder-solver/sunder/solvers"
-	"github.com/sunder-solver/sunder/solvers/internal/solve"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
 )
 
 const (
@@ -22,7 +22,7 @@ func (s *search) trial() (_ solvers.Result, final bool, _ error) {
 		return solvers.Result{}, false, nil
 	}
 	stalled := false
-	result, err := solve.RunAided(s.ctx, s.model, s.options, s.monitor, func(_ context.Context, standing solve.Standing) bool {
+	result, err := treesearch.RunAided(s.ctx, s.model, s.options, s.monitor, func(_ context.Context, standing treesearch.Standing) bool {
 		stalled = standing.Gain < minTrialGain
 		return !stalled
 	})

@@ -6,8 +6,8 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers"
-	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
 )
 
 // patience is the least number of iterations spent on finding a proved point as good as an unproved one that would close the gap.
@@ -87,13 +87,13 @@ func (s *search) result() (r solvers.Result, err error) {
 	case s.monitor.Refuted():
 		// No point is exactly feasible. But "infeasible" means the same for every method: not even within the tolerance.
 		s.monitor.Retract()
-		if r, err = solve.Run(s.ctx, s.model, s.options, s.monitor); err != nil {
+		if r, err = treesearch.Run(s.ctx, s.model, s.options, s.monitor); err != nil {
 			return r, err
 		}
 		r.Nodes += s.nodes
 		s.failure = "no point is feasible without the tolerance"
 	case s.program != nil && s.model.Sense()*r.Bound == -infinity:
-		r.Message = solve.AdviseBounds(s.model, s.program.Unbounded())
+		r.Message = treesearch.AdviseBounds(s.model, s.program.Unbounded())
 	}
 	switch {
 	case r.X == nil:

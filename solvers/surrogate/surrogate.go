@@ -11,8 +11,8 @@ import (
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/aggregate"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
-	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
 )
 
 func init() {
@@ -29,7 +29,7 @@ func (method) Solve(ctx context.Context, model *expr.Model, options solvers.Opti
 	defer cancel()
 	settings, sense := settingsOf(options, model.Sense()), model.Sense()
 	var summary *aggregate.Summary
-	result, err := solve.RunWith(ctx, model, options, monitor, func(ctx context.Context, root engine.Visit) {
+	result, err := treesearch.RunWith(ctx, model, options, monitor, func(ctx context.Context, root engine.Visit) {
 		if summary = nil; root.Relaxed != settings.Refined {
 			return
 		}

@@ -18,12 +18,12 @@ type plainBox struct {
 	bounds []float64
 }
 
-func (h *plainBox) Model() *expr.Model    { return h.model }
-func (*plainBox) Bound() float64          { return -infinity }
-func (*plainBox) Cutoff() float64         { return infinity }
-func (*plainBox) Incumbent() []float64    { return nil }
-func (*plainBox) Offer([]float64, string) {}
-func (*plainBox) Polish([]float64)        {}
+func (h *plainBox) Model() *expr.Model         { return h.model }
+func (*plainBox) Bound() float64               { return -infinity }
+func (*plainBox) Cutoff() float64              { return infinity }
+func (*plainBox) Incumbent() []float64         { return nil }
+func (*plainBox) Offer([]float64, string) bool { return false }
+func (*plainBox) Polish([]float64)             {}
 
 func (h *plainBox) Raise(bound float64, _ int64, _ string) solvers.Stop {
 	h.bounds = append(h.bounds, bound)

@@ -7,8 +7,8 @@ import (
 	"github.com/sunder-solver/sunder/expr/structure"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
-	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
 )
 
 // Assistance ends after this much work, or a third of the time limit.
@@ -22,15 +22,15 @@ type Assistance struct {
 	Visitor engine.Visitor
 }
 
-// Run is [solve.Run] after column generation or DIOR2, whose point and bound the monitor keeps.
+// Run is [treesearch.Run] after column generation or DIOR2, whose point and bound the monitor keeps.
 func (a Assistance) Run(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) (solvers.Result, error) {
 	if !a.Cuts && !a.Heuristic {
-		return solve.RunWith(ctx, model, options, monitor, a.Visitor)
+		return treesearch.RunWith(ctx, model, options, monitor, a.Visitor)
 	}
 	d := a.decompose(ctx, model, options, monitor)
 	switch {
 	case d == nil:
-		return solve.RunWith(ctx, model, options, monitor, a.Visitor)
+		return treesearch.RunWith(ctx, model, options, monitor, a.Visitor)
 	case d.lost != nil:
 		return solvers.Result{}, d.lost
 	case d.bound < infinity && monitor.Closed():
@@ -43,7 +43,7 @@ func (a Assistance) Run(ctx context.Context, model *expr.Model, options solvers.
 		}
 		cuts := len(strengthened.Constraints) - len(model.Constraints)
 		monitor.Logf("%d blocks gave %d cuts", len(d.form.Blocks), cuts)
-		result, err := solve.RunWith(ctx, strengthened, options, monitor, a.Visitor)
+		result, err := treesearch.RunWith(ctx, strengthened, options, monitor, a.Visitor)
 		if err != nil {
 			return result, err
 		}
@@ -53,7 +53,7 @@ func (a Assistance) Run(ctx context.Context, model *expr.Model, options solvers.
 	}
 	// The blocks' proofs leave no room for the tolerance.
 	monitor.Retract()
-	return solve.RunWith(ctx, model, options, monitor, a.Visitor)
+	return treesearch.RunWith(ctx, model, options, monitor, a.Visitor)
 }
 
 // decompose gives nil for a model of one block.

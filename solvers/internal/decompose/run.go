@@ -7,8 +7,8 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/structure"
 	"github.com/sunder-solver/sunder/solvers"
-	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
 )
 
 var infinity = math.Inf(1)
@@ -39,7 +39,7 @@ func DefaultSettings() Settings {
 // Algorithm is one of ColumnGeneration, DIOR1 and DIOR2.
 type Algorithm func(*Decomposition)
 
-// Run solves a model for a user. Like [solve.Run], it says "infeasible" only after a second
+// Run solves a model for a user. Like [treesearch.Run], it says "infeasible" only after a second
 // proof with half the tolerance given away.
 func Run(ctx context.Context, model *expr.Model, options solvers.Options, settings Settings, algorithm Algorithm) (solvers.Result, error) {
 	monitor, ctx, cancel := tree.Start(ctx, model, options)
@@ -54,7 +54,7 @@ func Run(ctx context.Context, model *expr.Model, options solvers.Options, settin
 		return solveAsOneBlock(ctx, model, options, monitor)
 	}
 	monitor.Logf("%d blocks, %d linking constraints", len(form.Blocks), len(form.Links))
-	solve.OfferStart(ctx, model, options, monitor)
+	treesearch.OfferStart(ctx, model, options, monitor)
 	d := job.run(form, algorithm)
 	if d.bound == infinity && d.lost == nil {
 		monitor.Retract()
@@ -73,7 +73,7 @@ func Run(ctx context.Context, model *expr.Model, options solvers.Options, settin
 }
 
 func solveAsOneBlock(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) (solvers.Result, error) {
-	result, err := solve.Run(ctx, model, options, monitor)
+	result, err := treesearch.Run(ctx, model, options, monitor)
 	if err == nil {
 		result.Stats["blocks"], result.Stats["linking_constraints"] = 1, 0
 	}

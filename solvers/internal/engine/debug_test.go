@@ -14,7 +14,7 @@ import (
 
 func TestDebugSolutionStaysSilent(t *testing.T) {
 	specimen.Each(t, 400, func(t *testing.T, c *specimen.Case) {
-		p, err := Compile(t.Context(), c.Model, Config{Without: Elimination, FeasibilityTolerance: 1e-6, DebugSolution: c.Points[0]})
+		p, err := Compile(t.Context(), c.Model, Config{Without: []string{"elimination"}, FeasibilityTolerance: 1e-6, DebugSolution: c.Points[0]})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -47,7 +47,7 @@ func TestDebugSolutionNamesTheGuiltyStep(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		p.problem.Terms[0].Unary = rule
+		p.Problem.Terms[0].Unary = rule
 		q := smallQuery()
 		q.Cutoff = 2.5
 		if _, err = p.NewSolver().Solve(t.Context(), q); !errors.Is(err, presolve.ErrLostSolution) || !strings.Contains(err.Error(), step) {

@@ -17,26 +17,31 @@ func TestConvexity(t *testing.T) {
 	for name, c := range map[string]struct {
 		body   expr.ID
 		convex bool
+		// handler is the one without which the convexity is not seen.
+		handler string
 	}{
-		"semidefinite form":     {m.Add(squares, m.Scale(2, m.Mul(x, y)), m.Scale(-1, p)), true},
-		"nearly convex form":    {m.Add(squares, m.Scale(2.00002, m.Mul(x, y)), m.Scale(-1, p)), false},
-		"norm":                  {m.Sub(m.Apply(expr.OpSqrt, squares), p), true},
-		"outside of a norm":     {m.Sub(p, m.Apply(expr.OpSqrt, squares)), false},
-		"square over linear":    {m.Sub(m.Div(m.Square(x), p), q), true},
-		"rotated cone":          {m.Sub(squares, m.Mul(p, q)), true},
-		"both halves of a cone": {m.Sub(m.Square(x), m.Square(y)), false},
-		"perspective":           {m.Sub(m.Mul(p, m.Apply(expr.OpExp, m.Div(x, p))), q), true},
-		"relative entropy":      {m.Sub(m.Mul(p, log(m.Div(p, q))), y), true},
-		"geometric mean":        {m.Sub(r, m.Mul(power(p, 0.3), power(q, 0.7))), true},
-		"degree above one":      {m.Sub(r, m.Mul(power(p, 0.4), power(q, 0.7))), false},
-		"posynomial":            {m.Sub(m.Mul(m.Mul(power(p, -1), power(q, -2)), power(r, -0.5)), x), true},
-		"composition":           {m.Sub(m.Apply(expr.OpExp, m.Square(x)), log(p)), true},
+		"semidefinite form":     {m.Add(squares, m.Scale(2, m.Mul(x, y)), m.Scale(-1, p)), true, ""},
+		"nearly convex form":    {m.Add(squares, m.Scale(2.00002, m.Mul(x, y)), m.Scale(-1, p)), false, ""},
+		"norm":                  {m.Sub(m.Apply(expr.OpSqrt, squares), p), true, "norms"},
+		"outside of a norm":     {m.Sub(p, m.Apply(expr.OpSqrt, squares)), false, ""},
+		"square over linear":    {m.Sub(m.Div(m.Square(x), p), q), true, "fractions"},
+		"rotated cone":          {m.Sub(squares, m.Mul(p, q)), true, "cones"},
+		"both halves of a cone": {m.Sub(m.Square(x), m.Square(y)), false, ""},
+		"perspective":           {m.Sub(m.Mul(p, m.Apply(expr.OpExp, m.Div(x, p))), q), true, "perspectives"},
+		"relative entropy":      {m.Sub(m.Mul(p, log(m.Div(p, q))), y), true, "entropies"},
+		"geometric mean":        {m.Sub(r, m.Mul(power(p, 0.3), power(q, 0.7))), true, "monomials"},
+		"degree above one":      {m.Sub(r, m.Mul(power(p, 0.4), power(q, 0.7))), false, ""},
+		"posynomial":            {m.Sub(m.Mul(m.Mul(power(p, -1), power(q, -2)), power(r, -0.5)), x), true, ""},
+		"composition":           {m.Sub(m.Apply(expr.OpExp, m.Square(x)), log(p)), true, ""},
 	} {
 		model := m.Clone()
 		model.Constrain("", math.Inf(-1), c.body, 0)
 		p, err := engine.Compile(t.Context(), model, engine.Config{Reusable: true})
 		if err != nil || p.Infeasible() || p.Convex() != c.convex {
 			t.Errorf("%s: convexity should be %v (%v)", name, c.convex, err)
+		}
+		if p, _ = engine.Compile(t.Context(), model, engine.Config{Reusable: true, Without: []string{c.handler}}); c.handler != "" && p.Convex() {
+			t.Errorf("%s: it is convex without the handler %q", name, c.handler)
 		}
 	}
 }

@@ -19,8 +19,8 @@ import (
 	"github.com/sunder-solver/sunder/internal/model/modelfile"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
-	"github.com/sunder-solver/sunder/solvers/internal/solve"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
 )
 
 func main() {
@@ -77,7 +77,7 @@ func record(model *expr.Model, limit time.Duration) (nodes []*node, whole bool, 
 	monitor, ctx, cancel := tree.Start(context.Background(), model, options)
 	defer cancel()
 	last := time.Now()
-	result, err := solve.RunWith(ctx, model, options, monitor, func(_ context.Context, v engine.Visit) {
+	result, err := treesearch.RunWith(ctx, model, options, monitor, func(_ context.Context, v engine.Visit) {
 		if !v.Relaxed {
 			return
 		}

@@ -1,11 +1,14 @@
 package threads
 
 import (
+	"context"
 	"math"
 	"testing"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/candidates"
+	"github.com/sunder-solver/sunder/solvers/internal/engine"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
@@ -18,7 +21,18 @@ func hill() *expr.Model {
 	return m
 }
 
-func TestScoutsPointBecomesTheIncumbent(t *testing.T) {
+func begin(ctx context.Context, t *testing.T, m *expr.Model, q engine.Query) *engine.Solver {
+	t.Helper()
+	p, err := engine.Compile(ctx, m, engine.Config{Reusable: true, FeasibilityTolerance: 1e-6})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := p.NewSolver()
+	s.Begin(ctx, q)
+	return s
+}
+
+func TestPointOfTheQuickTreeBecomesTheIncumbent(t *testing.T) {
 	m, options := hill(), solvers.DefaultOptions()
 	found := make(chan struct{}, 1000)
 	options.Progress = func(p solvers.Progress) {
@@ -28,32 +42,30 @@ func TestScoutsPointBecomesTheIncumbent(t *testing.T) {
 	}
 	monitor, ctx, cancel := tree.Start(t.Context(), m, options)
 	defer cancel()
-	s, q := compileReusable(t, m).NewSolver(), NewQuery(options)
+	q := engine.NewQuery(options)
 	q.Monitor = monitor
-	s.begin(ctx, q)
-	s.sendScout()
+	s := begin(ctx, t, m, q)
+	job := startQuickTree(s)
 	<-found
-	if s.recallScout(); math.Abs(s.value+0.25) > 1e-4 || s.cutoff >= s.value || s.nodes != 0 {
-		t.Errorf("the value is %v and the cutoff %v, after %d nodes", s.value, s.cutoff, s.nodes)
+	job.Stop()
+	if s.Advance(); !(s.Tools().Objective.Cutoff < -0.25) || s.Worker().Solved != 0 {
+		t.Errorf("the cutoff is %v, after %d nodes", s.Tools().Objective.Cutoff, s.Worker().Solved)
 	}
 }
 
 func TestTeamCountsEachObservationOnce(t *testing.T) {
-	s := compileReusable(t, hill()).NewSolver()
-	s.begin(t.Context(), smallQuery())
-	s.inTeam = true
-	team := []*Solver{s, s.newHelper(1), s.newHelper(2)}
-	for k, member := range team {
-		member.learn(lesson{direction: tree.Down, units: 1}, float64(k))
-		member.learn(lesson{direction: tree.Up, units: 2}, 8)
+	team := NewTeam(begin(t.Context(), t, hill(), engine.NewQuery(solvers.DefaultOptions())), 3)
+	for k, member := range team.Members {
+		member.Tools().History.Learn(candidates.Branching{Direction: tree.Down, Units: 1}, float64(k))
+		member.Tools().History.Learn(candidates.Branching{Direction: tree.Up, Units: 2}, 8)
 	}
 	for range 3 {
-		for _, member := range team {
-			member.share()
+		for _, member := range team.Members {
+			team.Share(member, engine.BetweenNodes)
 		}
 	}
-	for k, member := range team {
-		if costs := member.brancher.integer; costs.Observations(0) != 3 || math.Abs(costs.Rate(0, tree.Down)-1) > 1e-12 || costs.Rate(0, tree.Up) != 4 {
+	for k, member := range team.Members {
+		if costs := member.Tools().History.Integer; costs.Observations(0) != 3 || math.Abs(costs.Rate(0, tree.Down)-1) > 1e-12 || costs.Rate(0, tree.Up) != 4 {
 			t.Errorf("worker %d has %+v", k, costs)
 		}
 	}

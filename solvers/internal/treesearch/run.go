@@ -1,5 +1,5 @@
-// Package solve runs the engine for a user: from the start point, with threads, checkpoints and a cluster as the options ask.
-package solve
+// Package treesearch runs the engine for a user: from the start point, with threads, checkpoints and a cluster as the options ask.
+package treesearch
 
 import (
 	"context"

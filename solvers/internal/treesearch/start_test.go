@@ -1,7 +1,6 @@
-package solve
+package treesearch
 
 import (
-	"context"
 	"math"
 	"slices"
 	"testing"
@@ -34,32 +33,6 @@ func TestPartialStartIsCompleted(t *testing.T) {
 		cancel()
 		if got, _ := monitor.Incumbent(); !slices.EqualFunc(got, c.want, func(a, b float64) bool { return math.Abs(a-b) < 1e-3 }) {
 			t.Errorf("%s: got %v, want %v", name, got, c.want)
-		}
-	}
-}
-
-func TestPriorityDecidesTheBranching(t *testing.T) {
-	const n = 5 // in an odd cycle, the relaxation has every variable at 1/2
-	for favourite := range n {
-		m := &expr.Model{Suffixes: []expr.Suffix{{Name: "priority", Values: map[int]float64{favourite: 7}}}}
-		var terms []expr.Term
-		for range n {
-			terms = append(terms, expr.Term{Coef: 1, Node: m.Integer("", 0, 1)})
-		}
-		for j := range n {
-			m.Constrain("", 1, m.Add(m.Var(j), m.Var((j+1)%n)), infinity)
-		}
-		m.Minimize(m.Linear(0, terms...))
-		program, err := Compile(context.Background(), m, Config{FeasibilityTolerance: 1e-6, Without: Symmetry | Probing | Reductions})
-		if err != nil {
-			t.Fatal(err)
-		}
-		s := program.NewSolver()
-		for j := range n {
-			s.x[j] = 0.5
-		}
-		if s.collectCandidates(); len(s.brancher.candidates) != 1 || int(s.brancher.candidates[0].column) != favourite {
-			t.Errorf("priority on %d: the candidates are %+v", favourite, s.brancher.candidates)
 		}
 	}
 }
