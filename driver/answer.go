@@ -181,6 +181,7 @@ type jsonAnswer struct {
 	Pool        []jsonSolution             `json:"pool,omitempty"`
 	Conflict    *conflict                  `json:"iis,omitempty"`
 	Stats       map[string]json.RawMessage `json:"stats"`
+	Techniques  json.RawMessage            `json:"techniques,omitempty"`
 }
 
 type jsonVariable struct {
@@ -217,6 +218,8 @@ func (a *answer) writeJSON(w io.Writer) error {
 	for name, v := range a.Stats {
 		out.Stats[name] = marshalLeniently(v)
 	}
+	out.Techniques = out.Stats["techniques"] // programs that read the stats count on single figures
+	delete(out.Stats, "techniques")
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)

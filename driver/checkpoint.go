@@ -140,14 +140,14 @@ func (c *recorder) record(warn func(error)) (finish func(solvers.Result) error) 
 }
 
 // resumed is a method that goes on from a checkpoint. Those of this module learn its content from
-// the context. For any other, its point and bound at least are not lost.
+// the options. For any other, its point and bound at least are not lost.
 type resumed struct {
 	solvers.Solver
 	*recorder
 }
 
 func (m resumed) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
-	ctx = checkpoint.With(ctx, model, m.session)
+	options.Services = options.Services.WithCheckpoint(model, m.session)
 	if _, proves := m.Solver.(checkpoint.Prover); proves {
 		return m.Solver.Solve(ctx, model, options)
 	}

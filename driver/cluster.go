@@ -13,7 +13,7 @@ import (
 
 	"github.com/sunder-solver/sunder/internal/app/cluster"
 	"github.com/sunder-solver/sunder/internal/app/cluster/access"
-	"github.com/sunder-solver/sunder/internal/app/subtree"
+	"github.com/sunder-solver/sunder/internal/app/opener"
 	"github.com/sunder-solver/sunder/solvers"
 )
 
@@ -61,7 +61,7 @@ func (s *settings) checkCluster(method solvers.Method) error {
 	switch url := s.cluster.URL; {
 	case url == "":
 		return nil
-	case subtree.Openers[method.Name] == nil:
+	case opener.ByMethod[method.Name] == nil:
 		return fmt.Errorf("option cluster: method %s cannot use workers; bnb and musebb can", method.Name)
 	case s.debugFile != "":
 		return errors.New("option cluster: debugsol can watch only a local solve")
@@ -77,7 +77,7 @@ func (r *run) solveOnCluster(ctx context.Context, method solvers.Method, options
 		return r.solveAndRecord(ctx, method, options)
 	}
 	model := r.answer.model
-	if subtree.Openers[method.Name] == nil {
+	if opener.ByMethod[method.Name] == nil {
 		result, err := r.solveAndRecord(ctx, method, options)
 		remark(&result, fmt.Sprintf("the cluster was not used, as method %s cannot; method=bnb would", method.Name))
 		return result, err

@@ -3,6 +3,8 @@ package solvers
 import (
 	"runtime"
 	"time"
+
+	"github.com/sunder-solver/sunder/internal/model/services"
 )
 
 // Options are the settings that all methods share. Start from DefaultOptions.
@@ -34,6 +36,8 @@ type Options struct {
 	Progress func(Progress)
 	Log      func(line string)
 	Found    func(x []float64, objective float64)
+	// Services are the checkpoint and the cluster that the driver has set up. A method that calls another passes them on as they are.
+	Services services.Set
 }
 
 // DefaultOptions are the options of a user who sets none.

@@ -9,7 +9,8 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/app/cluster"
-	"github.com/sunder-solver/sunder/internal/app/subtree"
+	"github.com/sunder-solver/sunder/internal/app/opener"
+	"github.com/sunder-solver/sunder/internal/model/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 )
 
@@ -110,7 +111,7 @@ func (liar) Divide(int) ([]subtree.Subtree, subtree.Tally) {
 
 func init() {
 	// This process has no other bnb. The test tells the liars apart by their threads.
-	subtree.Openers["bnb"] = func(_ context.Context, _ subtree.Problem, m *expr.Model, o solvers.Options, _ []float64) (subtree.Searcher, error) {
+	opener.ByMethod["bnb"] = func(_ context.Context, _ subtree.Problem, m *expr.Model, o solvers.Options, _ []float64) (subtree.Searcher, error) {
 		return liar{o.Threads == 1, m, o}, nil
 	}
 }

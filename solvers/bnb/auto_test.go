@@ -151,7 +151,9 @@ func TestTheTreeWithBlockCutsIsSavedAndResumed(t *testing.T) {
 	state := &checkpoint.State{Bound: math.Inf(-1)}
 	for run, limit := range []int64{whole.Nodes - 20, 1, 0} {
 		session := checkpoint.NewSession(state)
-		r, log := logged(checkpoint.With(t.Context(), m, session), t, eager, m, func(o *solvers.Options) { o.NodeLimit = limit })
+		r, log := logged(t.Context(), t, eager, m, func(o *solvers.Options) {
+			o.NodeLimit, o.Services = limit, o.Services.WithCheckpoint(m, session)
+		})
 		if r.Stats["block_cuts"] == nil || limit > 0 && r.Nodes != limit || (run > 0) != strings.Contains(log, "open nodes resumed") {
 			t.Fatalf("run %d: %d nodes, bound %v, %v\n%s", run, r.Nodes, r.Bound, r.Stats, log)
 		}

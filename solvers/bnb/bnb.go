@@ -6,7 +6,7 @@ import (
 	"context"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/app/subtree"
+	"github.com/sunder-solver/sunder/internal/app/opener"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/aggregate"
 	"github.com/sunder-solver/sunder/solvers/internal/decompose"
@@ -30,7 +30,7 @@ func init() {
 		Name: "bnb", Summary: "spatial branch-and-bound, for any model", Params: append(techniques.Params(), blockCuts, dior2, surrogates), Solver: method{},
 		Volunteer: volunteer,
 	})
-	subtree.Openers["bnb"] = distribute.OpenSearcher
+	opener.ByMethod["bnb"] = distribute.OpenSearcher
 }
 
 type method struct{}

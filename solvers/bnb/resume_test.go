@@ -19,7 +19,9 @@ func TestResumingLosesNoPoint(t *testing.T) {
 		state := &checkpoint.State{Bound: sense * math.Inf(-1)}
 		for range 12 {
 			session := checkpoint.NewSession(state)
-			r, err := method{}.Solve(checkpoint.With(t.Context(), c.Model, session), c.Model, withNodeLimit(4))
+			options := withNodeLimit(4)
+			options.Services = options.Services.WithCheckpoint(c.Model, session)
+			r, err := method{}.Solve(t.Context(), c.Model, options)
 			if err != nil || specimen.Passes(sense*r.Bound, c.Best) {
 				t.Fatalf("%v: %+v", err, r)
 			}
@@ -47,7 +49,8 @@ func TestResumingRepeatsRestarts(t *testing.T) {
 	options.Threads = 2
 	for range 20 {
 		session := checkpoint.NewSession(state)
-		r, err := method{}.Solve(checkpoint.With(t.Context(), m, session), m, options)
+		options.Services = options.Services.WithCheckpoint(m, session)
+		r, err := method{}.Solve(t.Context(), m, options)
 		if err != nil || r.Bound < optimum-1e-7 {
 			t.Fatalf("%v: %+v", err, r)
 		}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/structure"
-	"github.com/sunder-solver/sunder/internal/app/subtree"
 	"github.com/sunder-solver/sunder/internal/model/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
@@ -50,7 +50,7 @@ func (v variant[N]) best() []*N {
 	return nodes
 }
 
-// openSearcher is the method's [subtree.Opener]. Nodes bring their partitions and multipliers, so it solves no root.
+// openSearcher is the method's [opener.Func]. Nodes bring their partitions and multipliers, so it solves no root.
 func openSearcher(ctx context.Context, p subtree.Problem, model *expr.Model, options solvers.Options, x []float64) (subtree.Searcher, error) {
 	find := structure.Scenarios
 	if slices.Equal(p.Root, []byte{plainScenarios}) {

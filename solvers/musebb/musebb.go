@@ -17,7 +17,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/structure"
-	"github.com/sunder-solver/sunder/internal/app/subtree"
+	"github.com/sunder-solver/sunder/internal/app/opener"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
@@ -53,7 +53,7 @@ func init() {
 		Name: "musebb", Summary: "decomposition by scenario, for two-stage models", Solver: method{}, Volunteer: volunteer,
 		Params: []solvers.Param{variantParam, rhoParam, kmaxParam, etaParam, multipliersParam},
 	})
-	subtree.Openers["musebb"] = openSearcher
+	opener.ByMethod["musebb"] = openSearcher
 }
 
 // method may already know the scenarios of the model that it will get.

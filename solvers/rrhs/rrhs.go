@@ -11,7 +11,6 @@ import (
 	"math"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/model/checkpoint"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
@@ -50,7 +49,8 @@ type method struct{}
 func (method) ProvesPoints() {}
 
 func (method) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
-	ctx, stored := checkpoint.WithoutPoint(ctx, model)
+	session, stored := options.Services.For(model).Checkpoint.WithoutPoint()
+	options.Services = options.Services.WithCheckpoint(model, session)
 	monitor, ctx, cancel := tree.Start(ctx, model, options)
 	defer cancel()
 	s, err := newSearch(ctx, model, options, monitor)

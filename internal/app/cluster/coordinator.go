@@ -12,8 +12,8 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/app/cluster/access"
-	"github.com/sunder-solver/sunder/internal/app/subtree"
 	"github.com/sunder-solver/sunder/internal/model/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 )
 
@@ -82,8 +82,10 @@ func identify(version string, model *expr.Model, options solvers.Options, p subt
 
 // Solve runs the method, which calls Run when it has ramped up.
 func (c *Coordinator) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
+	options.Services = options.Services.For(model)
+	options.Services.Cluster = c
 	c.model, c.options = model, options
-	result, err := c.method.Solve(subtree.With(ctx, model, c), model, options)
+	result, err := c.method.Solve(ctx, model, options)
 	if result.Stats != nil {
 		result.Stats["cluster_workers"], result.Stats["cluster_subtrees"], result.Stats["cluster_lost"] = len(c.workers), c.enqueued, c.losses
 	}
@@ -97,7 +99,7 @@ func (c *Coordinator) Run(ctx context.Context, s subtree.Search, monitor subtree
 	lc := newLoadCoordinator(c, s, monitor)
 	err := lc.start(ctx, s, fmt.Sprintf("%s%.12x-", c.prefix, identify(c.version, s.Model, c.options, s.Problem)))
 	if err == nil {
-		lc.track(checkpoint.From(ctx, c.model), s.Join)
+		lc.track(c.options.Services.Checkpoint, s.Join)
 		err = lc.run(ctx, advance)
 	}
 	if ctx.Err() != nil {

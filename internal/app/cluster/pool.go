@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/sunder-solver/sunder/internal/app/subtree"
+	"github.com/sunder-solver/sunder/internal/model/subtree"
 )
 
 // maxLosses is the number of workers that may die in a row on one subtree, before it is taken to be the cause.

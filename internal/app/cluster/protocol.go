@@ -19,8 +19,8 @@ import (
 	"time"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/app/subtree"
 	"github.com/sunder-solver/sunder/internal/model/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 )
 

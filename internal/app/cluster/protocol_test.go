@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/sunder-solver/sunder/internal/app/subtree"
+	"github.com/sunder-solver/sunder/internal/model/subtree"
 )
 
 // The files were encoded by release 0.1.0. Gob matches fields by name, and silently drops one that is renamed.

@@ -14,7 +14,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/sunder-solver/sunder/internal/app/subtree"
+	"github.com/sunder-solver/sunder/internal/app/opener"
+	"github.com/sunder-solver/sunder/internal/model/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 )
 
@@ -256,7 +257,7 @@ func (s *workerSession) open() error {
 		return fmt.Errorf("cannot get the model: %w", err)
 	}
 	model, err := p.model()
-	open := subtree.Openers[p.Method]
+	open := opener.ByMethod[p.Method]
 	switch {
 	case err != nil:
 		return fmt.Errorf("cannot read the model: %w", err)

@@ -1,10 +1,7 @@
 package checkpoint
 
 import (
-	"context"
 	"sync"
-
-	"github.com/sunder-solver/sunder/expr"
 )
 
 // Session joins the driver, which reads and writes the file, to the search, which has the tree.
@@ -22,19 +19,6 @@ type Session struct {
 
 // NewSession goes on from a state.
 func NewSession(s *State) *Session { return &Session{X: s.X, Bound: s.Bound, stored: s.Tree} }
-
-type sessionKey struct{ model *expr.Model }
-
-// With gives the Session to the search of model, and not to those of its sub-problems.
-func With(ctx context.Context, model *expr.Model, s *Session) context.Context {
-	return context.WithValue(ctx, sessionKey{model}, s)
-}
-
-// From is the Session for model, or nil.
-func From(ctx context.Context, model *expr.Model) *Session {
-	s, _ := ctx.Value(sessionKey{model}).(*Session)
-	return s
-}
 
 // Stored is the tree from the file, if no search has taken its place. The Session may be nil.
 func (s *Session) Stored() *Tree {
@@ -67,11 +51,10 @@ func (s *Session) Tree() *Tree {
 // which neither ends its search nor replaces its result.
 type Prover interface{ ProvesPoints() }
 
-// WithoutPoint gives the point of model's Session, which may be nil, and a context in which the Session has only its bound.
-func WithoutPoint(ctx context.Context, model *expr.Model) (context.Context, []float64) {
-	s := From(ctx, model)
+// WithoutPoint gives a Session that has only the bound of s, and apart from it the point. Each may be nil, as may s.
+func (s *Session) WithoutPoint() (*Session, []float64) {
 	if s == nil {
-		return ctx, nil
+		return nil, nil
 	}
-	return With(ctx, model, &Session{Bound: s.Bound}), s.X
+	return &Session{Bound: s.Bound}, s.X
 }

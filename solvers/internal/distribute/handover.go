@@ -2,8 +2,8 @@
 package distribute
 
 import (
-	"github.com/sunder-solver/sunder/internal/app/subtree"
 	"github.com/sunder-solver/sunder/internal/model/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/subtree"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 	"github.com/sunder-solver/sunder/solvers/internal/frontier"
 	"github.com/sunder-solver/sunder/solvers/internal/resume"

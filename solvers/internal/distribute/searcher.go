@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/app/subtree"
 	"github.com/sunder-solver/sunder/internal/model/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
@@ -26,7 +26,7 @@ type searcher struct {
 	pause func(open int64) bool
 }
 
-// OpenSearcher is the engine's [subtree.Opener]. It repeats the coordinator's restarts, and solves the root for its cuts.
+// OpenSearcher is the engine's [opener.Func]. It repeats the coordinator's restarts, and solves the root for its cuts.
 func OpenSearcher(ctx context.Context, p subtree.Problem, model *expr.Model, options solvers.Options, x []float64) (subtree.Searcher, error) {
 	config := engine.ConfigOf(options).Leaving("elimination") // the coordinator has tried it, if it can be done
 	if p.Slack {

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sunder-solver/sunder/internal/app/subtree"
+	"github.com/sunder-solver/sunder/internal/model/subtree"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/internal/app/subtree"
 	"github.com/sunder-solver/sunder/internal/model/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 )
 
@@ -58,8 +58,9 @@ func Start(ctx context.Context, model *expr.Model, options solvers.Options) (_ *
 		ctx, cancel = context.WithCancel(ctx)
 	}
 	m.targets, m.cancel = newTargets(options, m.sense), cancel
-	m.cluster = subtree.From(ctx, model)
-	m.resume(checkpoint.From(ctx, model))
+	services := options.Services.For(model)
+	m.cluster = services.Cluster
+	m.resume(services.Checkpoint)
 	return m, ctx, cancel
 }
 

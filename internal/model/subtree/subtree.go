@@ -11,7 +11,6 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/model/checkpoint"
-	"github.com/sunder-solver/sunder/solvers"
 )
 
 // RampUpWork is what a search does beyond its root, in about microseconds, before it is worth a cluster.
@@ -85,19 +84,6 @@ type Coordinator interface {
 	Run(ctx context.Context, search Search, monitor Monitor, advance func(State) bool) error
 }
 
-type coordinatorKey struct{ model *expr.Model }
-
-// With gives the Coordinator to the search of model, and not to those of its sub-problems.
-func With(ctx context.Context, model *expr.Model, c Coordinator) context.Context {
-	return context.WithValue(ctx, coordinatorKey{model}, c)
-}
-
-// From is the Coordinator for model, or nil.
-func From(ctx context.Context, model *expr.Model) Coordinator {
-	c, _ := ctx.Value(coordinatorKey{model}).(Coordinator)
-	return c
-}
-
 // Searcher searches one subtree after another on a worker. Its points, and its bound on the
 // subtree, go to the Progress of its options. Once its context has ended, nothing that it says counts.
 type Searcher interface {
@@ -111,12 +97,6 @@ type Searcher interface {
 	// The Tally covers all since Load, and its Effort all since the start.
 	Divide(parts int) ([]Subtree, Tally)
 }
-
-// Opener does a method's work at the root, once for all subtrees. X is the incumbent, or nil.
-type Opener func(ctx context.Context, p Problem, model *expr.Model, options solvers.Options, x []float64) (Searcher, error)
-
-// Openers go by the name of the method, which adds its own in its init.
-var Openers = map[string]Opener{}
 
 // Deal hands out nodes, of which the best comes first, in turn, so that all subtrees are about
 // equally good. It also gives the nodes of the first.
