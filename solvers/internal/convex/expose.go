@@ -4,15 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"gonum.org/v1/gonum/graph/simple"
-	"gonum.org/v1/gonum/graph/topo"
-
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/base/disjoint"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 )
-
-// A quadratic form in more variables than this is not factorised.
-const maxFormSize = 1500
 
 // MaxFactors is the length beyond which a product is not taken apart.
 const MaxFactors = 256
@@ -126,23 +121,26 @@ func connectedForms(products []product) [][]product {
 	if !slices.ContainsFunc(products, isSquare) || !slices.ContainsFunc(products, func(p product) bool { return !isSquare(p) }) {
 		return [][]product{products} // nothing to gain from a split
 	}
-	g := simple.NewUndirectedGraph()
+	number := map[expr.ID]int{}
+	for _, p := range products {
+		for _, x := range [...]expr.ID{p.x, p.y} {
+			if _, seen := number[x]; !seen {
+				number[x] = len(number)
+			}
+		}
+	}
+	sets, coupled := disjoint.New(len(number)), make([]bool, len(number))
 	for _, p := range products {
 		if !isSquare(p) {
-			g.SetEdge(simple.Edge{F: simple.Node(p.x), T: simple.Node(p.y)})
+			sets.Join(number[p.x], number[p.y])
+			coupled[number[p.x]], coupled[number[p.y]] = true, true
 		}
 	}
-	component := map[expr.ID]int{}
-	for c, nodes := range topo.ConnectedComponents(g) {
-		for _, node := range nodes {
-			component[expr.ID(node.ID())] = c + 1
-		}
-	}
-	// Forms go in the order of their first products, as gonum's order is random.
+	component, _ := sets.Number(func(k int) bool { return coupled[k] }) // the lone squares make one form
 	var forms [][]product
 	place := map[int]int{}
 	for _, p := range products {
-		c := component[p.x]
+		c := component[number[p.x]]
 		if _, seen := place[c]; !seen {
 			place[c], forms = len(forms), append(forms, nil)
 		}
@@ -166,17 +164,16 @@ func (e exposer) squares(form []product, sign float64) ([]expr.Term, bool) {
 	variables = slices.Compact(variables)
 	n := len(variables)
 	allBinary := !slices.ContainsFunc(variables, func(x expr.ID) bool { return !e.facts.Binary(x) })
-	if diagonal == len(form) || diagonal < n || n > maxFormSize || allBinary || e.ctx.Err() != nil {
+	if diagonal == len(form) || diagonal < n || allBinary || e.ctx.Err() != nil {
 		return nil, false
 	}
-	q := make([]float64, n*n)
+	q := newSymmetric(n)
 	for _, p := range form {
 		i, _ := slices.BinarySearch(variables, p.x)
 		j, _ := slices.BinarySearch(variables, p.y)
-		q[i*n+j] += sign * p.Coef / 2
-		q[j*n+i] += sign * p.Coef / 2
+		q.addProduct(i, j, sign*p.Coef)
 	}
-	factors, shifts, ok := factorNearlySemidefinite(e.ctx, q, n)
+	factors, shifts, ok := factor(e.ctx, q)
 	var terms []expr.Term
 	for j, shift := range shifts {
 		ok = ok && e.facts.Range(variables[j]).IsBounded()
@@ -184,8 +181,8 @@ func (e exposer) squares(form []product, sign float64) ([]expr.Term, bool) {
 	}
 	for _, f := range factors {
 		var linear []expr.Term
-		for j, coef := range f.row {
-			linear = append(linear, expr.Term{Coef: coef, Node: variables[j]})
+		for _, c := range f.row {
+			linear = append(linear, expr.Term{Coef: c.value, Node: variables[c.index]})
 		}
 		terms = append(terms, expr.Term{Coef: sign * f.weight, Node: e.Square(e.Linear(0, linear...))})
 	}

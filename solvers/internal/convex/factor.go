@@ -8,55 +8,83 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// What is left of a matrix entry counts as rounding if it is below this share of √(qᵢᵢ·qⱼⱼ).
-const residualTolerance = 1e-13
+const (
+	// What is left of a matrix entry counts as rounding if it is below this share of √(qᵢᵢ·qⱼⱼ).
+	residualTolerance = 1e-13
+	// A pivot must have kept this share of its first value, relative to the others.
+	leastPivotShare = 0.01
+	// A diagonal entry may be raised by this share to make the matrix semidefinite.
+	maxShiftShare = 0.02
+	// A factorisation may take baseOperations, and operationsPerEntry for each nonzero of the matrix.
+	baseOperations, operationsPerEntry = 1 << 28, 2000
+	// A matrix counts as sparse if its dense form would have this many entries for each nonzero.
+	sparseRatio = 30
+)
 
 // square is weight·(row·x)².
 type square struct {
 	weight float64
-	row    []float64
+	row    []entry
 }
 
-// factorNearlySemidefinite writes xᵀQx as a sum of squares minus Σ shiftsⱼ·xⱼ², with no shifts if
-// it can, and else with small ones. A covariance matrix of low rank, once rounded, needs them.
-func factorNearlySemidefinite(ctx context.Context, q []float64, n int) (squares []square, shifts []float64, ok bool) {
-	const maxShare, maxEigenSize = 0.02, 400
-	if squares, ok = factorSemidefinite(ctx, slices.Clone(q), n); ok || n > maxEigenSize {
+// factor writes xᵀQx as a sum of squares minus Σ shiftsⱼ·xⱼ², with no shifts if it can, and else with
+// small ones. A covariance matrix of low rank, once rounded, needs them. It overwrites q.
+func factor(ctx context.Context, q *symmetric) (squares []square, shifts []float64, ok bool) {
+	const eigenCost = 10 // times n³
+	n, nonzeros := len(q.diagonal), q.compress()
+	operations := baseOperations + operationsPerEntry*nonzeros
+	if !q.mayBeSemidefinite() {
+		return nil, nil, false
+	}
+	all := make([]int32, n)
+	for i := range all {
+		all[i] = int32(i)
+	}
+	var matrix []float64
+	diagonal := slices.Clone(q.diagonal)
+	if eigenCost*math.Pow(float64(n), 3) <= float64(operations) {
+		matrix = q.dense(all)
+	}
+	if n*n < sparseRatio*nonzeros {
+		squares, ok = factorSemidefinite(ctx, q.dense(all), diagonal)
+	} else if squares, ok = q.dominantSquares(); !ok {
+		squares, ok = factorSparse(ctx, q, operations)
+	}
+	if ok || matrix == nil || ctx.Err() != nil {
 		return squares, nil, ok
 	}
+	return factorShifted(ctx, matrix, diagonal)
+}
+
+// factorShifted raises the diagonal of a dense matrix by the share that its least eigenvalue asks for.
+func factorShifted(ctx context.Context, q, diagonal []float64) (squares []square, shifts []float64, ok bool) {
+	n := len(diagonal)
 	scaled := mat.NewSymDense(n, nil)
 	for i := range n {
 		for j := range i + 1 {
-			entry := q[i*n+j] / math.Sqrt(q[i*n+i]*q[j*n+j])
-			if !(q[i*n+i] > 0 && math.Abs(entry) <= 1+maxShare) {
-				return nil, nil, false
-			}
-			scaled.SetSym(i, j, entry)
+			scaled.SetSym(i, j, q[i*n+j]/math.Sqrt(diagonal[i]*diagonal[j]))
 		}
 	}
 	var eigen mat.EigenSym
-	if !eigen.Factorize(scaled, false) || eigen.Values(nil)[0] < -maxShare {
+	if !eigen.Factorize(scaled, false) || eigen.Values(nil)[0] < -maxShiftShare {
 		return nil, nil, false
 	}
 	share := 1e-11 - 1.01*min(eigen.Values(nil)[0], 0)
 	for i := range n {
 		shifts = append(shifts, share*q[i*n+i])
 		q[i*n+i] += shifts[i]
+		diagonal[i] = q[i*n+i]
 	}
-	squares, ok = factorSemidefinite(ctx, q, n)
+	squares, ok = factorSemidefinite(ctx, q, diagonal)
 	return squares, shifts, ok
 }
 
 // factorSemidefinite writes xᵀQx as a sum of squares with positive weights, by an LDLᵀ
 // factorisation with diagonal pivoting. By Sylvester's law of inertia it succeeds just if Q has
-// no negative eigenvalue. It overwrites q, which holds the n×n matrix by rows.
-func factorSemidefinite(ctx context.Context, q []float64, n int) ([]square, bool) {
-	diagonal := make([]float64, n)
-	for i := range diagonal {
-		if diagonal[i] = q[i*n+i]; !(diagonal[i] > 0) {
-			return nil, false
-		}
-	}
+// no negative eigenvalue. It overwrites q, which holds the matrix by rows. Rounding is judged
+// against diagonal, which is positive: that of Q before any elimination.
+func factorSemidefinite(ctx context.Context, q, diagonal []float64) ([]square, bool) {
+	n := len(diagonal)
 	var squares []square
 	for pivot := choosePivot(q, diagonal); pivot >= 0 && ctx.Err() == nil; pivot = choosePivot(q, diagonal) {
 		squares = append(squares, eliminate(q, diagonal, pivot))
@@ -86,7 +114,7 @@ func choosePivot(q, diagonal []float64) int {
 	pivot := -1
 	for i, original := range diagonal {
 		d := q[i*n+i]
-		if d > max(residualTolerance, 0.01*mostLeft)*original && (pivot < 0 || d > q[pivot*n+pivot]) {
+		if d > max(residualTolerance, leastPivotShare*mostLeft)*original && (pivot < 0 || d > q[pivot*n+pivot]) {
 			pivot = i
 		}
 	}
@@ -96,17 +124,16 @@ func choosePivot(q, diagonal []float64) int {
 // eliminate takes the pivot's square out of q.
 func eliminate(q, diagonal []float64, pivot int) square {
 	n := len(diagonal)
-	s := square{q[pivot*n+pivot], make([]float64, n)}
-	var support []int
+	s := square{weight: q[pivot*n+pivot]}
 	for j, v := range q[pivot*n : (pivot+1)*n] {
 		if math.Abs(v) > 1e-2*residualTolerance*math.Sqrt(diagonal[pivot]*diagonal[j]) {
-			s.row[j], support = v/s.weight, append(support, j)
+			s.row = append(s.row, entry{int32(j), v / s.weight})
 		}
 	}
-	for _, i := range support {
-		multiple := s.weight * s.row[i]
-		for _, j := range support {
-			q[i*n+j] -= multiple * s.row[j]
+	for _, a := range s.row {
+		multiple, row := s.weight*a.value, q[int(a.index)*n:][:n]
+		for _, b := range s.row {
+			row[b.index] -= multiple * b.value
 		}
 	}
 	for j := range n {
