@@ -92,8 +92,8 @@ func (s *search) result() (r solvers.Result, err error) {
 		}
 		r.Nodes += s.nodes
 		s.failure = "no point is feasible without the tolerance"
-	case s.program != nil && s.model.Sense()*r.Bound == -infinity:
-		r.Message = treesearch.AdviseBounds(s.model, s.program.Unbounded())
+	case s.program != nil && r.Status == solvers.Limit && r.Stop != solvers.Cutoff:
+		r.Message = treesearch.AdviseBounds(s.model, s.program.Unbounded(), r.Bound)
 	}
 	switch {
 	case r.X == nil:

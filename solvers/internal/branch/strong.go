@@ -70,7 +70,7 @@ func (b *strong) try(n plugin.Node, c *candidates.Candidate, mayTighten bool) pl
 		return plugin.Closed
 	}
 	for d, bound := range c.Bounds {
-		if other := c.Change(tree.Direction(1 - d)); bound >= cutoff && mayTighten {
+		if other := c.Change(tree.Direction(1 - d)); mayTighten && b.Objective.Discards(bound) {
 			if !b.Domain.Restrict(other.Column, other.Box) || !n.Propagate() {
 				return plugin.Closed
 			}

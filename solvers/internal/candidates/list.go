@@ -42,12 +42,18 @@ func (l *List) Collect(r *relax.Relaxation, rootBox []interval.Interval) {
 	}
 }
 
+// collectFractional splits at the LP's value. But an operand with very many values is split like a continuous one:
+// its estimators may be too flat for the LP, whose solution would then creep along the range in small steps.
 func (l *List) collectFractional() {
+	const manyValues = 1e5
 	p, highest := l.program, -infinity
 	for j, v := range l.x[:p.Problem.Variables] {
 		if p.Problem.Integer[j] && num.IsFractional(v) {
 			c := New(int32(j), operator.Split{Left: math.Floor(v), Right: math.Ceil(v)})
 			c.Units, c.Share = [2]float64{v - c.Split.Left, c.Split.Right - v}, num.Fractionality(v)
+			if box := l.domain.Box[j]; p.Nonlinear[j] && box.Width() > manyValues {
+				c.Split = SplitNear(box, v, true)
+			}
 			if l.Items = append(l.Items, c); p.Priorities != nil {
 				highest = max(highest, p.Priorities[j])
 			}

@@ -34,7 +34,7 @@ func handOver(s *engine.Solver, cluster subtree.Coordinator, meanwhile func(*eng
 		Problem: subtree.Problem{
 			Method: "bnb", Format: resume.Format, Program: t.Fingerprint(), Slack: t.Config.Slack > 0, Root: checkpoint.Bytes(root.Encode),
 		},
-		Model: t.Original, Tally: subtree.Tally{Floor: t.Objective.Proved, Abandoned: w.Abandoned()}, Join: join,
+		Model: t.Original, Tally: subtree.Tally{Floor: t.Objective.Floor, Abandoned: w.Abandoned()}, Join: join,
 	}
 	nodes := w.Drain()
 	search.Subtrees, _ = deal(nodes, subtree.FirstParts(len(nodes)))

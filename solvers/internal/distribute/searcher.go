@@ -99,7 +99,7 @@ func (s *searcher) Search(pause func(open int64) bool) (open int64, full bool) {
 	closed := false
 	for _, member := range s.team.Members {
 		p := member.Progress()
-		full, closed = full || p.Stop == solvers.MemoryLimit, closed || p.Bound >= member.Tools().Objective.Proved || p.Unbounded
+		full, closed = full || p.Stop == solvers.MemoryLimit, closed || p.Bound >= member.Tools().Objective.Enough || p.Unbounded
 		member.Worker().Park()
 		member.Worker().Report()
 	}
@@ -119,7 +119,7 @@ func (s *searcher) Divide(parts int) ([]subtree.Subtree, subtree.Tally) {
 	t := subtree.Tally{Floor: math.Inf(1), Abandoned: math.Inf(1)}
 	for _, member := range s.team.Members {
 		tools, w := member.Tools(), member.Worker()
-		t.Floor, t.Abandoned, t.Unbounded = min(t.Floor, tools.Objective.Proved), min(t.Abandoned, w.Abandoned()), t.Unbounded || member.Progress().Unbounded
+		t.Floor, t.Abandoned, t.Unbounded = min(t.Floor, tools.Objective.Floor), min(t.Abandoned, w.Abandoned()), t.Unbounded || member.Progress().Unbounded
 		t.Effort = t.Plus(1, subtree.Effort{Nodes: w.Solved, Work: tools.Meter.Work(), Steps: tools.Meter.Pivots})
 	}
 	return subtrees, t

@@ -52,9 +52,13 @@ func (d *Domain) settle() bool {
 		for ; d.head < len(d.queue) && visits > 0; visits-- {
 			c := int(d.queue[d.head])
 			d.head++
+			mark := len(d.trail)
 			ok := d.propagateConstraint(c)
 			if d.queued[c] = false; !ok {
 				return false
+			}
+			if c >= len(d.problem.Rows) && d.roundedSince(mark) {
+				d.enqueue(int32(c))
 			}
 		}
 		for k, row := range d.Extra {
@@ -67,6 +71,17 @@ func (d *Domain) settle() bool {
 		}
 	}
 	return true
+}
+
+// roundedSince reports whether an integer has changed since a mark. Rounding can take it further than the
+// term that changed it has asked for, so that term has to look again.
+func (d *Domain) roundedSince(mark int) bool {
+	for _, e := range d.trail[mark:] {
+		if d.problem.Integer[e.Column] && e.Column != d.problem.Terms[e.Reason.Index].Result {
+			return true
+		}
+	}
+	return false
 }
 
 func (d *Domain) propagateConstraint(c int) bool {

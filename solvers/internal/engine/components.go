@@ -65,7 +65,7 @@ func (s *Solver) gapOfEach(all []*component) float64 {
 // solveComponent reports whether more effort could do more.
 func (s *Solver) solveComponent(c *component, work int64, gap float64) bool {
 	q := NewQuery(solvers.Options{AbsoluteGap: gap, Seed: s.query.Seed})
-	if q.WorkLimit = work; s.query.ComponentTasks != nil {
+	if q.WorkLimit, q.BestBound = work, s.query.BestBound; s.query.ComponentTasks != nil {
 		q.Tasks = s.query.ComponentTasks()
 	}
 	if c.x != nil {
@@ -97,8 +97,8 @@ func (s *Solver) joinComponents(m *expr.Model, all []*component) {
 			x[c.Variables[k]] = v
 		}
 	}
+	s.bound = max(s.bound, min(bound, s.tools.Objective.Floor))
 	s.offer(x, "components")
-	s.bound = max(s.bound, min(bound, s.tools.Objective.Proved))
 }
 
 // without is the root's box with some solved components fixed. The objective loses their gaps, so that its bounds stay valid.

@@ -15,7 +15,7 @@ import (
 // jumpTo gives the domain and the relaxation the state of a node's parent, and reports whether the node is still open.
 func (s *Solver) jumpTo(n *frontier.Node) bool {
 	t := &s.tools
-	if s.root.cutoff > t.Objective.Cutoff && !s.retightenRoot() {
+	if s.root.cutoff > t.Objective.Limit && !s.retightenRoot() {
 		return false
 	}
 	t.Domain.Reset(s.root.box)
@@ -33,7 +33,7 @@ func (s *Solver) solveNode(n *frontier.Node) *frontier.Node {
 	t := &s.tools
 	s.worker.Solved++
 	mark := t.Domain.Mark()
-	if n.Bound >= t.Objective.Cutoff || !t.Domain.Restrict(n.Branch.Column, n.Branch.Box) {
+	if t.Objective.Discards(n.Bound) || !t.Domain.Restrict(n.Branch.Column, n.Branch.Box) {
 		return nil
 	}
 	if !s.propagate() {
@@ -46,6 +46,7 @@ func (s *Solver) solveNode(n *frontier.Node) *frontier.Node {
 		t.History.Learn(n.Origin, min(t.LP.Bound, t.Objective.Cutoff))
 	}
 	child, _ := s.finishNode(n, mark, s.cutNode(n, outcome))
+	t.Objective.Discards(n.Bound)
 	return child
 }
 
@@ -165,6 +166,9 @@ func (s *Solver) preferredChild(c *candidates.Candidate) tree.Direction {
 
 // abandon gives up a node that cannot be split. Its bound stays in the result, unless it is one point.
 func (s *Solver) abandon(n *frontier.Node) {
+	if !s.call(s.steps.propagation, s.tools.Domain.PropagateAll) { // propagation may have stopped short, and the LP cannot see fixed columns
+		return
+	}
 	x, single := s.focus.point, true
 	for j, box := range s.tools.Domain.Box[:s.tools.Problem.Variables] {
 		x[j], single = box.Mid(), single && box.IsPoint()

@@ -78,11 +78,16 @@ func (s *Solver) followIncumbent() {
 
 func (s *Solver) adopt(value float64) {
 	s.points.value = value
-	s.lowerCutoff(tree.Cutoff(value, s.query.RelativeGap, s.query.AbsoluteGap))
+	s.lowerCutoff(tree.Cutoff(value, s.query.RelativeGap, s.query.AbsoluteGap), value)
 }
 
-func (s *Solver) lowerCutoff(to float64) {
-	if t := &s.tools; t.Objective.Lower(to) {
+// lowerCutoff takes the value from which on points are of no interest, and one from which on they are no better than one that is known.
+func (s *Solver) lowerCutoff(to, limit float64) {
+	if !s.query.BestBound {
+		limit = to
+	}
+	if t := &s.tools; t.Objective.Lower(to, limit) {
+		t.LP.Margin = t.Objective.Limit - t.Objective.Cutoff
 		t.Domain.Extra = append(t.Domain.Extra[:len(s.goal.Rows)], t.Objective.Row)
 		s.worker.Prune()
 	}

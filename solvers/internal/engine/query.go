@@ -26,6 +26,9 @@ type Query struct {
 
 	// Starts are points to try first, as they are and as starts of local solves.
 	Starts [][]float64
+	// BestBound asks for the best bound that the search can prove. Without it, a search that has closed its gap may give
+	// the cutoff as its bound, since it tightens boxes against that and not against the incumbent's own value.
+	BestBound bool
 	// Light saves the effort that pays only in a long search: multistart, cutting planes, sub-problems.
 	Light bool
 	Seed  int64

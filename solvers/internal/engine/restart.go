@@ -42,14 +42,15 @@ func (s *Solver) restart(r program.Restriction, debugSolution []float64) {
 		s.Fail(err)
 		return
 	}
-	proved, solved := t.Objective.Proved, s.worker.Solved
+	enough, floor, solved := t.Objective.Enough, t.Objective.Floor, s.worker.Solved
 	s.equip(p)
 	s.beginTree()
 	s.restarts, s.worker.Solved, s.goal.Starts = s.restarts+1, solved, nil
 	if x, value := s.points.best(); x != nil {
 		s.points.value, s.points.reduced = value, p.Reduction.Reduce(x)
 	}
-	s.lowerCutoff(proved)
-	t.Objective.Proved = min(t.Objective.Proved, proved) // the points discarded so far are known to be no worse than that
+	s.lowerCutoff(enough, floor)
+	// The new objective may have steps, which the points that are already discarded need not follow.
+	t.Objective.Enough, t.Objective.Floor = min(t.Objective.Enough, enough), min(t.Objective.Floor, floor)
 	s.plant()
 }

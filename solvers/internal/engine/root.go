@@ -12,7 +12,7 @@ import (
 
 // root is what the search keeps of its root.
 type root struct {
-	// box holds every point of interest below cutoff. Proof lets each better incumbent tighten it.
+	// box holds every point of interest below cutoff, the objective's Limit at the time. Proof lets each better incumbent tighten it.
 	box    []interval.Interval
 	cutoff float64
 	proof  relax.Certificate
@@ -68,7 +68,8 @@ func (s *Solver) solveRoot() {
 		outcome = s.boundRoot(n)
 	}
 	if s.keepRootBox(); outcome == relax.Closed {
-		s.root.bound, s.root.empty, w.Focus = t.Objective.Proved, true, nil
+		t.Objective.Discards(n.Bound)
+		s.root.bound, s.root.empty, w.Focus = t.Objective.Floor, true, nil
 		return
 	}
 	s.root.bound = n.Bound
@@ -77,13 +78,14 @@ func (s *Solver) solveRoot() {
 	}
 	t.Domain.Reset(s.root.box)
 	child, branched := s.finishNode(n, 0, outcome)
+	t.Objective.Discards(n.Bound)
 	if w.Focus, s.root.work = child, t.Meter.Work(); branched {
 		s.keepRootBox()
 	}
 }
 
 func (s *Solver) keepRootBox() {
-	s.root.box, s.root.cutoff = append(s.root.box[:0], s.tools.Domain.Box...), s.tools.Objective.Cutoff
+	s.root.box, s.root.cutoff = append(s.root.box[:0], s.tools.Domain.Box...), s.tools.Objective.Limit
 }
 
 // confineToGoal sets the domain to the query's box, and starts the local solver on it.
@@ -112,7 +114,8 @@ func (s *Solver) boundRoot(n *frontier.Node) relax.Outcome {
 	if s.halt != "" || s.ctx.Err() != nil {
 		return relax.Unknown
 	}
-	if s.startRelaxators(); s.runRelaxator() && s.bound >= s.tools.Objective.Proved {
+	if s.startRelaxators(); s.runRelaxator() && s.bound >= s.tools.Objective.Enough {
+		n.Bound = s.bound
 		return relax.Closed
 	}
 	s.tools.LP.Seed()
@@ -174,7 +177,7 @@ func (s *Solver) tightenRoot(n *frontier.Node, outcome relax.Outcome) relax.Outc
 
 // retightenRoot draws on the root's box what a better incumbent allows. It reports whether any of the box is left.
 func (s *Solver) retightenRoot() bool {
-	d, cutoff := s.tools.Domain, s.tools.Objective.Cutoff
+	d, cutoff := s.tools.Domain, s.tools.Objective.Limit
 	d.Reset(s.root.box)
 	if s.root.cutoff = cutoff; !s.call(s.steps.propagation, func() bool { return s.root.proof.Tighten(d, cutoff) && d.Propagate() }) {
 		s.root.empty = true

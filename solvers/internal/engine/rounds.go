@@ -35,7 +35,7 @@ func (s *Solver) boundNode(n *frontier.Node, limit rounds) relax.Outcome {
 	for round, stalls := 0, 0; ; round++ {
 		before := n.Bound
 		outcome := s.solveLP()
-		if n.Bound = max(n.Bound, r.Bound); outcome != relax.Solved || s.ctx.Err() != nil {
+		if outcome != relax.Solved || s.ctx.Err() != nil {
 			return outcome
 		}
 		r.Age()

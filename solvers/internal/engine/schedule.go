@@ -128,7 +128,7 @@ func (s *Solver) Fork(tasks ...Task) *Solver {
 	w.worker.Join(&s.worker)
 	w.points.own, w.bound, w.keepTree, s.keepTree = s.points.own, s.bound, true, true
 	w.root = s.root.forWorker()
-	w.lowerCutoff(s.tools.Objective.Proved)
+	w.lowerCutoff(s.tools.Objective.Enough, s.tools.Objective.Floor)
 	w.tools.LP.SharePool(s.tools.LP)
 	*w.tools.History = s.tools.History.Clone()
 	s.techniques.ShareWith(w.techniques)

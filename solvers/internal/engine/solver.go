@@ -137,8 +137,8 @@ func (s *Solver) beginTree() {
 	t.LP.Start(t.Objective.Cost, t.Objective.Offset, s.goal.Rows)
 	t.Domain.Reset(t.Bounds)
 	t.Domain.Extra = append(t.Domain.Extra[:0], s.goal.Rows...)
-	if s.lowerCutoff(s.query.Cutoff); s.query.Monitor != nil {
-		s.lowerCutoff(s.query.Monitor.Cutoff())
+	if s.lowerCutoff(s.query.Cutoff, s.query.Cutoff); s.query.Monitor != nil {
+		s.lowerCutoff(s.query.Monitor.Cutoff(), s.query.Monitor.Limit())
 	}
 }
 
@@ -157,13 +157,13 @@ func (s *Solver) Advance() bool {
 		s.stop = tree.StopOf(s.ctx)
 	}
 	s.stop = cmp.Or(s.stop, s.halt, s.queryLimit())
-	return w.Seen.Open > 0 && !w.Seen.Done && s.stop == "" && !s.unbounded && s.err == nil && s.bound < s.tools.Objective.Proved
+	return w.Seen.Open > 0 && !w.Seen.Done && s.stop == "" && !s.unbounded && s.err == nil && s.bound < s.tools.Objective.Enough
 }
 
-// raiseBound takes in a bound on the points that are left. Those discarded by the cutoff are known only to reach Proved.
+// raiseBound takes in a bound on the points that are left. The others are known only to reach the Floor.
 func (s *Solver) raiseBound(bound float64) {
 	o := s.tools.Objective
-	s.bound = max(s.bound, min(o.RoundUp(bound), o.Proved))
+	s.bound = max(s.bound, min(o.RoundUp(bound), o.Floor))
 }
 
 func (s *Solver) queryLimit() solvers.Stop {
@@ -190,7 +190,7 @@ func (s *Solver) outcome() Outcome {
 	if t.Config.Reusable && !s.root.empty {
 		o.Box = slices.Clip(s.root.box[:len(t.Original.Variables)])
 	}
-	switch closed := s.bound >= t.Objective.Proved; {
+	switch closed := s.bound >= t.Objective.Enough; {
 	case s.unbounded:
 		o.Status, o.Stop, o.Bound = solvers.Unbounded, "", -infinity
 	case closed && value < s.query.Cutoff:

@@ -36,6 +36,7 @@ func (s *Solver) solveLP() (outcome relax.Outcome) {
 		s.steps.lp.Pruned++
 	}
 	t.Meter.Leave(caller)
+	s.worker.Focus.Bound = max(s.worker.Focus.Bound, t.LP.Bound)
 	s.debug.CheckLP(watched, t.LP)
 	return outcome
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/sunder-solver/sunder/solvers/internal/objective"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
@@ -61,12 +62,18 @@ func (f *frontier) push(n *Node) {
 	f.changed.Signal()
 }
 
-// prune removes the nodes from cutoff on, whose points are known to be no better than proved.
-func (f *frontier) prune(cutoff, proved float64) {
+// prune removes all nodes, or those that a worker's objective discards.
+func (f *frontier) prune(o *objective.Objective, all bool) {
 	f.Lock()
 	defer f.Unlock()
-	f.queue.Prune(cutoff)
-	f.pruned = min(f.pruned, proved)
+	if all {
+		f.queue.Clear()
+	}
+	for n := range f.queue.All() {
+		o.Discards(n.Bound)
+	}
+	f.queue.Prune(o.Cutoff)
+	f.pruned = min(f.pruned, o.Floor)
 }
 
 // take gives a worker that holds no node the best one, or nil if none will come.

@@ -26,7 +26,7 @@ func (w *Worker) leastSibling() float64 {
 
 // Open takes the two children of the Focus. It gives the first if the plunge goes on with that, or else nil.
 func (w *Worker) Open(first, second *Node) *Node {
-	if second.Bound < w.objective.Cutoff {
+	if !w.objective.Discards(second.Bound) {
 		w.siblings = append(w.siblings, sibling{second, min(second.Bound, w.leastSibling())})
 	}
 	if w.plungesInto(first) {

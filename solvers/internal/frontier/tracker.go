@@ -64,5 +64,5 @@ func (t *Tracker) record(w *Worker) {
 	if w.Focus != nil {
 		held = append(held, w.Focus.Leaf)
 	}
-	t.held[w.id], t.floor = held, min(t.floor, w.objective.Proved)
+	t.held[w.id], t.floor = held, min(t.floor, w.objective.Floor)
 }

@@ -46,7 +46,7 @@ func (w *Worker) Join(other *Worker) int {
 func (w *Worker) Workers() int { return len(w.shared.held) }
 
 func (w *Worker) summary() Summary {
-	own := Summary{min(w.leastSibling(), w.abandoned, w.objective.Proved), int64(len(w.siblings)), w.Solved}
+	own := Summary{min(w.leastSibling(), w.abandoned, w.objective.Floor), int64(len(w.siblings)), w.Solved}
 	if w.Focus != nil {
 		own.Bound, own.Open = min(own.Bound, w.Focus.Bound), own.Open+1
 	}
@@ -62,17 +62,17 @@ func (w *Worker) Report() {
 
 // Push queues a node, unless it is cut off.
 func (w *Worker) Push(n *Node) {
-	if n.Bound < w.objective.Cutoff {
+	if !w.objective.Discards(n.Bound) {
 		w.shared.push(n)
 	}
 }
 
 // Prune removes the queue's nodes that are cut off.
-func (w *Worker) Prune() { w.shared.prune(w.objective.Cutoff, w.objective.Proved) }
+func (w *Worker) Prune() { w.shared.prune(w.objective, false) }
 
-// CloseAll drops all nodes. The caller has proved that none holds a point of interest.
+// CloseAll drops all nodes. The caller has proved that none holds a point below the objective's Limit, or searches them anew.
 func (w *Worker) CloseAll() {
-	w.shared.prune(-infinity, w.objective.Proved)
+	w.shared.prune(w.objective, true)
 	w.siblings, w.Focus = w.siblings[:0], nil
 }
 

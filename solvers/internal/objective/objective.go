@@ -17,11 +17,15 @@ var infinity = math.Inf(1)
 type Objective struct {
 	Cost   []float64
 	Offset float64
-	// The search discards the points whose value is at least Cutoff. Their value is then at least
-	// Proved, which is more if the objective moves in steps.
-	Cutoff, Proved float64
-	// Row says that the objective is below the Cutoff. It is nil while that is infinite.
-	Row *lp.Row
+	// A node is closed once its bound reaches Cutoff, and the search once its bound reaches Enough.
+	// That is the next value that the objective can take, which is more if it moves in steps.
+	Cutoff, Enough float64
+	// Limit is the value from which on points may be removed without a bound of their own, as by propagation.
+	// It is at least the Cutoff. Row says that the objective is below it, and is nil while it is infinite.
+	Limit float64
+	Row   *lp.Row
+	// Floor is a bound on all points that have been removed or discarded. It is at least Enough.
+	Floor float64
 
 	// step is a number of which Cost·x is always a whole multiple, or 0.
 	step float64
@@ -29,7 +33,7 @@ type Objective struct {
 
 // Reset takes the problem's own objective, unless that is dropped, plus extra·x. It leaves no cutoff.
 func (o *Objective) Reset(p *lift.Problem, extra []float64, drop bool) {
-	*o = Objective{Cost: append(o.Cost[:0], p.Cost...), Offset: p.Offset, Cutoff: infinity, Proved: infinity}
+	*o = Objective{Cost: append(o.Cost[:0], p.Cost...), Offset: p.Offset, Cutoff: infinity, Enough: infinity, Limit: infinity, Floor: infinity}
 	if drop {
 		clear(o.Cost)
 		o.Offset = 0
@@ -83,17 +87,20 @@ func (o *Objective) RoundUp(bound float64) float64 {
 	return max(bound, o.Offset+o.step*math.Ceil(steps-noise-roundoff*math.Abs(steps)))
 }
 
-// Lower makes the points from a value on of no interest, and reports whether that is news.
-func (o *Objective) Lower(to float64) bool {
-	const almostAStep = 0.999
-	if to = o.RoundUp(to); to >= o.Proved {
-		return false
+// Lower makes the points from a value on of no interest, and lets those from limit on be removed without a bound.
+// It reports whether either is news.
+func (o *Objective) Lower(to, limit float64) bool {
+	to = o.RoundUp(to)
+	limit = max(to, o.RoundUp(limit))
+	lowered := to < o.Enough
+	if lowered {
+		o.Enough, o.Cutoff = to, o.justBelow(to)
 	}
-	o.Proved, o.Cutoff = to, to
-	if o.step > num.Negligible*math.Abs(to) {
-		o.Cutoff -= almostAStep * o.step
+	if !(o.justBelow(limit) < o.Limit) {
+		return lowered
 	}
-	row := &lp.Row{Lower: -infinity, Upper: interval.SubUp(o.Cutoff, o.Offset)}
+	o.Limit, o.Floor = o.justBelow(limit), min(o.Floor, limit)
+	row := &lp.Row{Lower: -infinity, Upper: interval.SubUp(o.Limit, o.Offset)}
 	if o.Row != nil {
 		row.Index, row.Coef = o.Row.Index, o.Row.Coef
 	} else {
@@ -105,6 +112,23 @@ func (o *Objective) Lower(to float64) bool {
 	}
 	o.Row = row
 	return true
+}
+
+// justBelow is a number above all values of the objective that are below one of its values.
+func (o *Objective) justBelow(value float64) float64 {
+	const almostAStep = 0.999
+	if o.step > num.Negligible*math.Abs(value) {
+		return value - almostAStep*o.step
+	}
+	return value
+}
+
+// Discards reports whether a part of the search with this bound is of no interest. If so, the Floor takes the bound in.
+func (o *Objective) Discards(bound float64) bool {
+	if bound >= o.Cutoff {
+		o.Floor = min(o.Floor, max(o.RoundUp(bound), o.Enough))
+	}
+	return bound >= o.Cutoff
 }
 
 // GapScale is the gain in a bound that would matter: the distance to the cutoff, if there is one.

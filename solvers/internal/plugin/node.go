@@ -62,7 +62,7 @@ type Node interface {
 	// Point is the solution of the node's relaxation, which stays while a technique solves other LPs.
 	Point() []float64
 	Bound() float64
-	// RaiseBound takes a bound on the node's points that are below the cutoff.
+	// RaiseBound takes a bound on the node's points that are below the objective's Limit.
 	RaiseBound(bound float64)
 	// Propagate draws the consequences of changes to the box, and reports whether a point of interest may be left.
 	Propagate() bool

@@ -13,13 +13,14 @@ type Technique interface {
 	Due(Node) bool
 }
 
-// Propagator tightens the node's box, and reports whether a point of interest may be left in it.
+// Propagator tightens the node's box, and reports whether any of it is left. It may remove the points that are infeasible, and those
+// whose value is at least the objective's Limit. What it removes on a lower bound, it passes to the objective's Discards.
 type Propagator interface {
 	Technique
 	Propagate(Node) bool
 }
 
-// Separator adds cuts to the LP. They must hold at every point of the node's box that is feasible and below the cutoff.
+// Separator adds cuts to the LP. They must hold at every point of the node's box that is feasible and below the objective's Limit.
 type Separator interface {
 	Technique
 	Separate(Node)

@@ -18,11 +18,7 @@ type Component struct {
 // which the first has. Constraints on fixed variables alone are in none.
 func Components(m *expr.Model) []Component {
 	objective := formOf(&m.Graph, m.Objectives[0].Body)
-	roots := lift.Bodies(m)[:len(m.Constraints)]
-	for _, t := range objective.terms {
-		roots = append(roots, t.Node)
-	}
-	partOf, components := partition(m, roots)
+	partOf, components := partition(m)
 	if len(components) < 2 {
 		return nil
 	}
@@ -43,8 +39,25 @@ func Components(m *expr.Model) []Component {
 	return components
 }
 
-// partition joins the free variables under each root. It gives the components with their variables, and each node's.
-func partition(m *expr.Model, roots []expr.ID) (partOf func(expr.ID) int, components []Component) {
+// componentsOfVariables gives each variable's, counted from 1. A fixed or unused variable has 0.
+func componentsOfVariables(m *expr.Model) []int {
+	_, components := partition(m)
+	of := make([]int, len(m.Variables))
+	for k, c := range components {
+		for _, j := range c.Variables {
+			of[j] = k + 1
+		}
+	}
+	return of
+}
+
+// partition joins the free variables of each constraint, and of each term of the objective.
+// It gives the components with their variables, and each node's.
+func partition(m *expr.Model) (partOf func(expr.ID) int, components []Component) {
+	roots := lift.Bodies(m)[:len(m.Constraints)]
+	for _, t := range formOf(&m.Graph, m.Objectives[0].Body).terms {
+		roots = append(roots, t.Node)
+	}
 	sets, used := disjoint.New(len(m.Variables)), make([]bool, len(m.Variables))
 	witness := make([]int, m.Len()) // a free variable under the node
 	for _, id := range m.Reachable(roots...) {

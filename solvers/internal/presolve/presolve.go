@@ -122,9 +122,15 @@ func Run(ctx context.Context, model *expr.Model, options Options) (*Reduction, e
 func (s *state) breakSymmetry() {
 	m := s.model
 	s.orbits = symmetry.Orbits(m)
+	if len(s.orbits) == 0 {
+		return
+	}
+	component := componentsOfVariables(m)
 	for _, orbit := range s.orbits {
 		for _, j := range orbit.Followers {
-			m.Constrain("", 0, m.Sub(m.Var(orbit.Leader), m.Var(j)), infinity)
+			if component[j] == component[orbit.Leader] { // components are better solved apart than ordered
+				m.Constrain("", 0, m.Sub(m.Var(orbit.Leader), m.Var(j)), infinity)
+			}
 		}
 		if s.DebugSolution != nil {
 			orbit.Arrange(s.DebugSolution)

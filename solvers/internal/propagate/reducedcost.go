@@ -2,7 +2,7 @@ package propagate
 
 import "github.com/sunder-solver/sunder/solvers/internal/plugin"
 
-// reducedCosts removes the values at which the LP's duals prove the objective to pass the cutoff.
+// reducedCosts removes the values at which the LP's duals prove the objective to pass its limit.
 type reducedCosts struct{ plugin.Tools }
 
 // NewReducedCosts returns the propagator.
@@ -12,6 +12,6 @@ func (p *reducedCosts) Due(plugin.Node) bool { return p.Objective.Row != nil && 
 
 func (p *reducedCosts) Propagate(n plugin.Node) bool {
 	proof, ok := p.LP.Certificate()
-	cutoff := p.Objective.Cutoff
-	return !ok || proof.Bound < cutoff && proof.Tighten(p.Domain, cutoff) && n.Propagate()
+	limit := p.Objective.Limit
+	return !ok || proof.Bound < limit && proof.Tighten(p.Domain, limit) && n.Propagate()
 }

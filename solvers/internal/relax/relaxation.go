@@ -25,6 +25,8 @@ type Relaxation struct {
 	LP lp.Problem
 	// Offset is the constant of the objective. Bounds and cutoffs include it.
 	Offset float64
+	// Margin is how far beyond the cutoff a solve goes on, for a better bound on a node that it closes.
+	Margin float64
 	// X is the last solution, inside the box, and Bound the last proven bound.
 	X     []float64
 	Bound float64
@@ -79,7 +81,7 @@ func New(plan *convex.Plan, d *domain.Domain) *Relaxation {
 
 // Start begins a solve with the given objective and extra rows, and forgets all cuts and duals.
 func (r *Relaxation) Start(cost []float64, offset float64, extra []*lp.Row) {
-	r.LP.Cost, r.Offset, r.spares.on = cost, offset, false
+	r.LP.Cost, r.Offset, r.Margin, r.spares.on = cost, offset, 0, false
 	r.solution, r.current = lp.Solution{}, false
 	r.LP.Rows, r.LP.Keys = append(append(r.LP.Rows[:0], r.plan.Rows...), extra...), r.LP.Keys[:len(r.plan.Rows)]
 	for range extra {

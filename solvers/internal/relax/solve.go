@@ -32,7 +32,7 @@ var secondOpinions = effort.Budget{Floor: 0.01, Allowance: 1000}
 // Solve solves the LP, with a limit on the iterations unless that is zero.
 func (r *Relaxation) Solve(ctx context.Context, cutoff float64, iterations int) Outcome {
 	r.Bound = -infinity
-	limits := lp.Limits{Iterations: iterations, Cutoff: cutoff - r.Offset + num.Negligible*(1+math.Abs(cutoff))}
+	limits := lp.Limits{Iterations: iterations, Cutoff: cutoff + r.Margin - r.Offset + num.Negligible*(1+math.Abs(cutoff))}
 	outcome, trusted := r.solveWith(ctx, &r.solver, limits, cutoff)
 	if r.solution.Status == lp.CutOff && outcome != Closed {
 		limits.Cutoff = infinity

@@ -26,7 +26,7 @@ func Use(ctx context.Context, p *engine.Program, q *engine.Query) *engine.Progra
 	if !q.Monitor.Adopts(ctx, stored, fingerprint, d) {
 		return p
 	}
-	task.stored = t
+	task.stored, task.floor = t, stored.Floor
 	return restarted
 }
 

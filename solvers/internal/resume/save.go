@@ -12,8 +12,9 @@ import (
 // saver is the Task that keeps a search ready to be saved.
 type saver struct {
 	session *checkpoint.Session
-	// stored is the tree to go on from, until that is done.
+	// stored is the tree to go on from, until that is done, and floor the bound on the points that it has discarded.
 	stored *Tree
+	floor  float64
 	// present is the search's tree without its leaves. It is nil until one can be saved.
 	present *atomic.Pointer[Tree]
 	program *program.Program
@@ -23,6 +24,8 @@ func (v *saver) step(s *engine.Solver, at engine.Moment) (acted bool) {
 	const nodesPerCopy = 64 // of the pseudo-costs
 	switch {
 	case at == engine.BeforeRoot && v.stored != nil:
+		o := s.Tools().Objective
+		o.Floor = min(o.Floor, max(v.floor, o.Enough))
 		v.stored.open(s)
 		return true
 	case at == engine.TreeStarted:

@@ -33,7 +33,7 @@ func startQuickTree(s *engine.Solver) *parallel.Job {
 	whole, main := engine.Program{Program: s.Tools().Program}, s.Query()
 	quick, monitor := whole.Leaving("cuts", "obbt", program.Restarts, "elimination", "strong"), main.Monitor
 	q := engine.NewQuery(solvers.Options{RelativeGap: main.RelativeGap, AbsoluteGap: main.AbsoluteGap, Seed: main.Seed - 1})
-	q.Cutoff, q.Found = s.Tools().Objective.Proved, func(x []float64, _ float64) { monitor.Offer(x, "scout") }
+	q.Cutoff, q.Found = s.Tools().Objective.Enough, func(x []float64, _ float64) { monitor.Offer(x, "scout") }
 	if x, _ := monitor.Incumbent(); x != nil {
 		q.Starts = [][]float64{x}
 	}

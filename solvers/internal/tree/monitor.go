@@ -103,6 +103,9 @@ func (m *Monitor) Cutoff() float64 {
 	return min(Cutoff(objective, m.options.RelativeGap, m.options.AbsoluteGap), m.targets.cutoff)
 }
 
+// Limit is the incumbent's value, or the user's cutoff if that is lower.
+func (m *Monitor) Limit() float64 { return min(m.best.Value(), m.targets.cutoff) }
+
 // Cutoff is just within the gap tolerances below an incumbent's value.
 func Cutoff(objective, relativeGap, absoluteGap float64) float64 {
 	if math.IsInf(objective, 0) {

@@ -92,7 +92,7 @@ func (t *turnTaker) isDue(s *engine.Solver) bool {
 func (t *turnTaker) takeStanding(s *engine.Solver) (_ Standing, known bool) {
 	tools, before := s.Tools(), t.bound
 	known, t.work, t.bound = t.work > 0, workOf(s), s.Worker().Seen.Bound
-	proved := tools.Objective.Proved
-	gain := tree.Gain(interval.Interval{Lo: before, Hi: proved}, interval.Interval{Lo: t.bound, Hi: proved})
+	enough := tools.Objective.Enough
+	gain := tree.Gain(interval.Interval{Lo: before, Hi: enough}, interval.Interval{Lo: t.bound, Hi: enough})
 	return Standing{tools.Reduction.Model, tools.Convex(), t.work, s.Progress().RootWork, t.bound, gain}, known
 }

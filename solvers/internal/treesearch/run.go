@@ -74,8 +74,8 @@ func (s search) run(ctx context.Context) (solvers.Result, error) {
 	switch {
 	case outcome.Status == solvers.Unbounded:
 		result.Status, result.Stop, result.Bound = solvers.Unbounded, "", -model.Sense()*infinity
-	case outcome.Bound == -infinity:
-		result.Message = AdviseBounds(model, solver.Tools().Unbounded())
+	case result.Status == solvers.Limit && result.Stop != solvers.Cutoff:
+		result.Message = AdviseBounds(model, solver.Tools().Unbounded(), outcome.Bound)
 	}
 	return result, nil
 }
@@ -95,6 +95,7 @@ func (s search) runOnce(ctx context.Context, config engine.Config) (*engine.Solv
 	}
 	query := engine.NewQuery(s.options)
 	query.Monitor, query.Visitor = monitor, s.visitor
+	query.BestBound = s.visitor == nil && monitor.Cluster() == nil // they discard by the cutoff
 	if x, _ := monitor.Incumbent(); x != nil {
 		query.Starts = append(query.Starts, x)
 	}
@@ -121,8 +122,8 @@ func (s search) addTasks(query *engine.Query, config engine.Config) {
 	}
 }
 
-// AdviseBounds tells the user which variables need bounds, if any.
-func AdviseBounds(model *expr.Model, unbounded []int) string {
+// AdviseBounds tells the user which variables need bounds, if any, after a run that has ended open with the given bound.
+func AdviseBounds(model *expr.Model, unbounded []int, bound float64) string {
 	const maxNames = 8
 	if len(unbounded) == 0 {
 		return ""
@@ -134,5 +135,9 @@ func AdviseBounds(model *expr.Model, unbounded []int) string {
 	if more := len(unbounded) - maxNames; more > 0 {
 		names = append(names, fmt.Sprintf("and %d more", more))
 	}
-	return "no finite bound was proved; these variables need bounds: " + strings.Join(names, ", ")
+	cause := "the gap may not close while nonconvex terms have unbounded variables"
+	if math.IsInf(bound, 0) {
+		cause = "no finite bound was proved"
+	}
+	return cause + "; these variables need bounds: " + strings.Join(names, ", ")
 }
