@@ -128,7 +128,7 @@ def test_two_stage_example():
         subprocess.run([*command, "--method", method], capture_output=True, text=True, check=True).stdout
         for method in ("auto", "bnb")
     )
-    assert "chose musebb" in chosen
+    assert "8 scenarios" in chosen
     assert "optimal after" in chosen
     costs = [float(log.split("expected cost")[1].split()[0]) for log in (chosen, general)]
     assert costs[0] == pytest.approx(costs[1], rel=2e-3)

@@ -45,11 +45,11 @@ func (s source) extract(sel selection) *expr.Model {
 	for k, i := range sel.assertions {
 		sub.Assertions = append(sub.Assertions, expr.Assertion{Name: s.Assertions[i].Name, Body: bodies[k]})
 	}
-	terms := slices.Clone(sel.objective.terms)
+	terms := slices.Clone(sel.objective.Terms)
 	for k, body := range bodies[len(sel.assertions):] {
 		terms[k].Node = body
 	}
-	sub.Minimize(sub.Linear(sel.objective.constant, terms...))
+	sub.Minimize(sub.Linear(sel.objective.Constant, terms...))
 	for _, i := range sel.sets {
 		set := expr.OrderedSet{Type: s.Sets[i].Type}
 		for _, j := range s.Sets[i].Variables {
@@ -69,7 +69,7 @@ func (s source) roots(sel selection) []expr.ID {
 	for _, i := range sel.assertions {
 		roots = append(roots, s.Assertions[i].Body)
 	}
-	for _, t := range sel.objective.terms {
+	for _, t := range sel.objective.Terms {
 		roots = append(roots, t.Node)
 	}
 	return roots
@@ -97,7 +97,7 @@ func (s source) variableSuffixes(variables []int) []expr.Suffix {
 // assignLogic hands each assertion and ordered set to the selection that owns its variables.
 func (w *walker) assignLogic(owner func(variables []int) *selection) {
 	for i, a := range w.Assertions {
-		sel := owner(w.support(a.Body))
+		sel := owner(w.Support(a.Body))
 		sel.assertions = append(sel.assertions, i)
 	}
 	for i, set := range w.Sets {

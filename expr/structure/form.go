@@ -8,6 +8,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/internal/model/flat"
 )
 
 // Form is a model in the block-separable form (1) of Muts, Nowak and Hendrix (2020):
@@ -66,7 +67,7 @@ func Separate(m *expr.Model, grain Grain) *Form {
 	f, witness := flatten(m), witnesses(&m.Graph)
 	parts, warning := f.partition(grain, witness)
 	s := separator{
-		flatModel: f, partition: parts, witness: witness, ranges: enclose(m),
+		flatModel: f, partition: parts, witness: witness, ranges: flat.Enclose(m),
 		form:       &Form{Model: m.Clone(), Warning: warning},
 		selections: make([]selection, parts.count),
 		hasCurve:   make([]bool, parts.count),
@@ -131,10 +132,10 @@ func (s *separator) placeRow(i int) {
 	}
 	c := s.Constraints[i]
 	below, above := !math.IsInf(c.Lower, -1), !math.IsInf(c.Upper, 1)
-	terms := s.linearize(row.terms, s.ConstraintName(i), below, above)
-	s.form.Model.Constraints[i].Body = s.form.Model.Linear(row.constant, terms...)
+	terms := s.linearize(row.Terms, s.ConstraintName(i), below, above)
+	s.form.Model.Constraints[i].Body = s.form.Model.Linear(row.Constant, terms...)
 	if below || above {
-		s.form.Links = append(s.form.Links, Link{i, c.Lower - row.constant, c.Upper - row.constant, s.entries(terms)})
+		s.form.Links = append(s.form.Links, Link{i, c.Lower - row.Constant, c.Upper - row.Constant, s.entries(terms)})
 	}
 }
 
@@ -145,14 +146,14 @@ func (s *separator) addLocal(block, row int, curved bool) {
 
 func (s *separator) linearizeObjective() {
 	form := s.form
-	terms := s.linearize(s.objective.terms, "objective", false, true)
-	form.Offset, form.Cost = s.objective.constant, make([]float64, len(s.block))
+	terms := s.linearize(s.objective.Terms, "objective", false, true)
+	form.Offset, form.Cost = s.objective.Constant, make([]float64, len(s.block))
 	form.Model.Minimize(form.Model.Linear(form.Offset, terms...))
 	for _, t := range terms {
 		j := form.Model.VarIndex(t.Node)
 		form.Cost[j] = t.Coef
 		share := &s.selections[s.block[j]].objective
-		share.terms = append(share.terms, t)
+		share.Terms = append(share.Terms, t)
 	}
 }
 
@@ -180,7 +181,7 @@ func (s *separator) linearize(terms []expr.Term, name string, below, above bool)
 	m := s.form.Model
 	for _, block := range slices.Sorted(maps.Keys(byBlock)) {
 		pieceName, piece := fmt.Sprintf("%s.block%d", name, block+1), byBlock[block]
-		least, most := rangeOf(sum{terms: piece}, s.ranges)
+		least, most := flat.RangeOf(sum{Terms: piece}, s.ranges)
 		auxiliary := m.Continuous(pieceName, least, most)
 		s.block = append(s.block, block)
 		s.form.definitions = append(s.form.definitions, m.Linear(0, piece...))

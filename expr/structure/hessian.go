@@ -3,6 +3,7 @@ package structure
 import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/base/disjoint"
+	"github.com/sunder-solver/sunder/internal/model/flat"
 )
 
 // HessianBlocks gives the connected components of the sparsity graph of the Lagrangian's
@@ -20,7 +21,7 @@ func HessianBlocks(m *expr.Model) [][]int {
 // union for each edge of the expression graph finds the components without listing any entry.
 func (w *walker) joinUnder(terms []expr.ID, witness []int) (sets disjoint.Sets, marked []bool) {
 	sets, marked = disjoint.New(len(w.Variables)), make([]bool, len(w.Variables))
-	for _, id := range w.reach(everywhere, terms...) {
+	for _, id := range w.Reach(flat.Everywhere, terms...) {
 		if w.Op(id) == expr.OpVar {
 			marked[w.VarIndex(id)] = true
 		}

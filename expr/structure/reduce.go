@@ -6,6 +6,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/base/disjoint"
+	"github.com/sunder-solver/sunder/internal/model/flat"
 )
 
 // reduction rewrites a copy of a model until the sum over its scenarios is in the objective.
@@ -43,9 +44,9 @@ func newReduction(m *expr.Model) *reduction {
 // eliminateObjectiveVariables replaces each variable of the objective that one row defines,
 // and that occurs nowhere else, by its definition. It reports whether there was one.
 func (r *reduction) eliminateObjectiveVariables() bool {
-	onlyRow, ranges := r.onlyRows(), enclose(r.Model)
+	onlyRow, ranges := r.onlyRows(), flat.Enclose(r.Model)
 	before := len(r.definitions)
-	terms := slices.Clone(r.objective.terms)
+	terms := slices.Clone(r.objective.Terms)
 	for k, t := range terms {
 		if r.nonlinear(t) {
 			continue
@@ -56,11 +57,11 @@ func (r *reduction) eliminateObjectiveVariables() bool {
 			continue
 		}
 		value, ok := r.solveRow(i, t)
-		least, most := rangeOf(value, ranges)
+		least, most := flat.RangeOf(value, ranges)
 		if ok && r.Variables[j].Lower <= least && most <= r.Variables[j].Upper {
 			r.eliminated[j], r.dropped[i] = true, true
 			r.definitions = append(r.definitions, definition{j, value})
-			terms[k].Node = r.Linear(value.constant, value.terms...)
+			terms[k].Node = r.Linear(value.Constant, value.Terms...)
 		}
 	}
 	return len(r.definitions) > before && r.setObjective(terms)
@@ -68,7 +69,7 @@ func (r *reduction) eliminateObjectiveVariables() bool {
 
 // setObjective replaces the terms of the objective, and reports that it changed.
 func (r *reduction) setObjective(terms []expr.Term) bool {
-	r.objective = r.split(r.Linear(r.objective.constant, terms...))
+	r.objective = r.Split(r.Linear(r.objective.Constant, terms...))
 	return true
 }
 
@@ -89,7 +90,7 @@ func (r *reduction) onlyRows() []int {
 			}
 		}
 	}
-	for _, j := range r.support(r.nonlinearTerms(func(expr.Term) bool { return true })...) {
+	for _, j := range r.Support(r.nonlinearTerms(func(expr.Term) bool { return true })...) {
 		onlyRow[j] = unfit
 	}
 	return onlyRow
@@ -99,16 +100,16 @@ func (r *reduction) onlyRows() []int {
 // that term is as small as it can be. It fails if the row does not stop the term from falling.
 func (r *reduction) solveRow(i int, t expr.Term) (value sum, ok bool) {
 	row, c := r.rows[i], r.Constraints[i]
-	at := slices.IndexFunc(row.terms, func(u expr.Term) bool { return u.Node == t.Node })
+	at := slices.IndexFunc(row.Terms, func(u expr.Term) bool { return u.Node == t.Node })
 	if at < 0 || c.Lower > c.Upper {
 		return value, false
 	}
-	coef, side := row.terms[at].Coef, c.Upper
+	coef, side := row.Terms[at].Coef, c.Upper
 	if (coef > 0) == (t.Coef > 0) {
 		side = c.Lower
 	}
-	value = sum{row.constant - side, slices.Delete(slices.Clone(row.terms), at, at+1)}.scaled(-1 / coef)
-	if !value.scaled(t.Coef).finite() {
+	value = sum{Constant: row.Constant - side, Terms: slices.Delete(slices.Clone(row.Terms), at, at+1)}.Scaled(-1 / coef)
+	if !value.Scaled(t.Coef).Finite() {
 		return sum{}, false
 	}
 	return value, true
@@ -117,27 +118,27 @@ func (r *reduction) solveRow(i int, t expr.Term) (value sum, ok bool) {
 // distributeFactors turns a·Σb and (Σb)/a in the objective into Σ a·b and Σ b/a, where the sum
 // has several times the variables of a. It reports whether there was such a term.
 func (r *reduction) distributeFactors() bool {
-	terms, changed := slices.Clone(r.objective.terms), false
+	terms, changed := slices.Clone(r.objective.Terms), false
 	for k, t := range terms {
 		op := r.Op(t.Node)
 		if op != expr.OpMul && op != expr.OpDiv {
 			continue
 		}
 		wide, factor := r.Args(t.Node)[0], r.Args(t.Node)[1]
-		if op == expr.OpMul && len(r.support(wide)) < len(r.support(factor)) {
+		if op == expr.OpMul && len(r.Support(wide)) < len(r.Support(factor)) {
 			wide, factor = factor, wide
 		}
-		s := r.split(wide)
-		if len(s.terms) < manyScenarios || len(r.support(wide)) < 2*len(r.support(factor)) {
+		s := r.Split(wide)
+		if len(s.Terms) < manyScenarios || len(r.Support(wide)) < 2*len(r.Support(factor)) {
 			continue
 		}
-		for p, piece := range s.terms {
-			s.terms[p].Node = r.Apply(op, piece.Node, factor)
+		for p, piece := range s.Terms {
+			s.Terms[p].Node = r.Apply(op, piece.Node, factor)
 		}
-		if s.constant != 0 {
-			s.terms = append(s.terms, expr.Term{Coef: s.constant, Node: r.Apply(op, r.Const(1), factor)})
+		if s.Constant != 0 {
+			s.Terms = append(s.Terms, expr.Term{Coef: s.Constant, Node: r.Apply(op, r.Const(1), factor)})
 		}
-		terms[k].Node, changed = r.Linear(0, s.terms...), true
+		terms[k].Node, changed = r.Linear(0, s.Terms...), true
 	}
 	return changed && r.setObjective(terms)
 }
@@ -174,9 +175,9 @@ func (r *reduction) view(mayMerge func(a, b int) bool) *view {
 	for _, i := range v.kept {
 		v.edges = append(v.edges, r.rowVariables(i))
 	}
-	for _, t := range r.objective.terms {
+	for _, t := range r.objective.Terms {
 		if r.nonlinear(t) {
-			v.edges = append(v.edges, r.support(t.Node))
+			v.edges = append(v.edges, r.Support(t.Node))
 		}
 	}
 	for k, edge := range v.edges {
@@ -188,11 +189,11 @@ func (r *reduction) view(mayMerge func(a, b int) bool) *view {
 // copyRow reports whether row i says that two variables are equal.
 func (r *reduction) copyRow(i int) (a, b int, ok bool) {
 	row, c := r.rows[i], r.Constraints[i]
-	if len(row.terms) != 2 || c.Lower != row.constant || c.Upper != row.constant ||
-		slices.ContainsFunc(row.terms, r.nonlinear) || row.terms[0].Coef != -row.terms[1].Coef {
+	if len(row.Terms) != 2 || c.Lower != row.Constant || c.Upper != row.Constant ||
+		slices.ContainsFunc(row.Terms, r.nonlinear) || row.Terms[0].Coef != -row.Terms[1].Coef {
 		return none, none, false
 	}
-	a, b = r.VarIndex(row.terms[0].Node), r.VarIndex(row.terms[1].Node)
+	a, b = r.VarIndex(row.Terms[0].Node), r.VarIndex(row.Terms[1].Node)
 	return a, b, !r.logical[a] && !r.logical[b]
 }
 
@@ -236,8 +237,8 @@ func (r *restorer) restore(x []float64) {
 	// No nonlinear term holds an eliminated variable, so one evaluation serves all definitions.
 	values := r.model.Eval(x, nil)
 	for _, d := range slices.Backward(r.definitions) {
-		value := d.value.constant
-		for _, t := range d.value.terms {
+		value := d.value.Constant
+		for _, t := range d.value.Terms {
 			if r.model.Op(t.Node) == expr.OpVar {
 				values[t.Node] = x[r.model.VarIndex(t.Node)]
 			}

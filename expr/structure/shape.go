@@ -20,7 +20,7 @@ func canonical(m *expr.Model, fixed int) (_ *expr.Model, order []int) {
 	sel := selection{
 		variables: identity(len(m.Variables)), rows: identity(len(m.Constraints)),
 		assertions: identity(len(m.Assertions)), sets: identity(len(m.Sets)),
-		objective: sum{terms: []expr.Term{{Coef: 1, Node: m.Objectives[0].Body}}},
+		objective: sum{Terms: []expr.Term{{Coef: 1, Node: m.Objectives[0].Body}}},
 	}
 	sortBy(sel.variables[fixed:], func(j int) uint64 { return c[m.Var(j)] })
 	sortBy(sel.rows, func(i int) uint64 { return mix(c[m.Constraints[i].Body], rowKind(m.Constraints[i])) })

@@ -181,7 +181,7 @@ func (v *view) assemble(first []bool, sets disjoint.Sets, used []bool) *TwoStage
 		}
 	}
 	src := source{v.mergedModel(), v.partners, (*expr.Graph).Import, func(j int) int { return local[v.original[j]] }}
-	share := sum{v.objective.constant, shared.objective.terms}.scaled(1 / float64(count))
+	share := sum{Constant: v.objective.Constant, Terms: shared.objective.Terms}.Scaled(1 / float64(count))
 	shared.variables, shared.objective = t.Variables, sum{}
 	t.First = src.extract(shared)
 	for s, own := range members(scenario, count) {
@@ -190,7 +190,7 @@ func (v *view) assemble(first []bool, sets disjoint.Sets, used []bool) *TwoStage
 		}
 		sel := parts[s]
 		sel.variables = slices.Concat(t.Variables, own)
-		sel.objective = sum{share.constant, append(sel.objective.terms, share.terms...)}
+		sel.objective = sum{Constant: share.Constant, Terms: append(sel.objective.Terms, share.Terms...)}
 		m, order := canonical(src.extract(sel), len(t.Variables))
 		for k, position := range order {
 			order[k] = sel.variables[position]
@@ -217,9 +217,9 @@ func (v *view) assign(scenario []int, count int) (shared selection, parts []sele
 		sel.rows = append(sel.rows, i)
 	}
 	v.assignLogic(owner)
-	for _, t := range v.objective.terms {
-		share := &owner(v.support(t.Node)).objective
-		share.terms = append(share.terms, t)
+	for _, t := range v.objective.Terms {
+		share := &owner(v.Support(t.Node)).objective
+		share.Terms = append(share.Terms, t)
 	}
 	return shared, parts
 }

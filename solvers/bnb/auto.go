@@ -3,13 +3,15 @@ package bnb
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/model/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/partition"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/aggregate"
+	"github.com/sunder-solver/sunder/solvers/internal/branchprice"
 	"github.com/sunder-solver/sunder/solvers/internal/decompose"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
@@ -18,20 +20,38 @@ import (
 const (
 	// A tree stalls if the later half of its work has closed less than this share of the gap.
 	stallGain = 0.4
-	// The first shares of the tree's work. Blocks are tried only where their structure is promising, so they get more.
-	blockShare, surrogateShare = 1, 0.1
-	// The tree starts again with the block cuts if their bound closes this share of its gap.
-	restartGain = 0.5
+	// surrogateShare is the first share of the tree's work that surrogate bounds get.
+	surrogateShare = 0.1
+	// Blocks have the first turn if their number times their merit reaches this. The tree's
+	// size is exponential in that number, and its root alone may take longer than their whole search.
+	firstByBlocks = 16
 )
 
-// automatic is the method as method=auto runs it: the same tree, with other methods beside it while its bound stalls.
+// automatic is the method as method=auto runs it: the tree, in a race with searches by blocks, and
+// with surrogate bounds beside it while its bound stalls.
 type automatic struct {
 	// The work that the tree gets before blocks, and before surrogate bounds, are considered.
 	blocksFrom, surrogatesFrom int64
+	blocksFirst                bool
 }
 
-func volunteer(context.Context, *expr.Model) (solvers.Solver, string) {
-	return automatic{blocksFrom: 200_000, surrogatesFrom: 1_500_000}, "the model has no structure on which another method is faster"
+func volunteer(_ context.Context, model *expr.Model) (solvers.Solver, string) {
+	a := automatic{blocksFrom: 100_000, surrogatesFrom: 1_500_000}
+	if len(model.Variables) < firstByBlocks && !partition.IsStated(model) {
+		return a, "the model has no structure on which another method is faster"
+	}
+	found := partition.Find(model)
+	switch {
+	case len(found) == 0:
+		return a, "the model has no structure on which another method is faster"
+	case found[0].Stated:
+		a.blocksFirst = true
+		return a, fmt.Sprintf("the suffixes state %v, so branch-and-price has the first turn", found[0])
+	case found[0].Merit*float64(found[0].Blocks) >= firstByBlocks:
+		a.blocksFirst = true
+		return a, fmt.Sprintf("the model has %v, so branch-and-price has the first turn", found[0])
+	}
+	return a, fmt.Sprintf("the model has %v, which get a trial if the tree stalls", found[0])
 }
 
 func (a automatic) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
@@ -40,11 +60,20 @@ func (a automatic) Solve(ctx context.Context, model *expr.Model, options solvers
 	}
 	monitor, ctx, cancel := tree.Start(ctx, model, options)
 	defer cancel()
-	s := &aidedSearch{automatic: a, model: model, options: options, monitor: monitor}
+	s := &aidedSearch{automatic: a, ctx: ctx, model: model, options: options, monitor: monitor}
 	s.resumeCuts()
-	result, err := s.runTree(ctx)
-	if err == nil && s.restartIsDue && result.Stop == solvers.Exhausted {
-		s.restartWithCuts()
+	if stored := monitor.Checkpoint().Stored(); stored != nil { // the search whose nodes were saved goes on
+		a.blocksFirst = stored.Format == branchprice.Format
+	}
+	var (
+		result solvers.Result
+		final  bool
+		err    error
+	)
+	if a.blocksFirst {
+		result, final, err = s.runBlocksFirst(ctx)
+	}
+	if err == nil && !final {
 		result, err = s.runTree(ctx)
 	}
 	if err = cmp.Or(err, s.stopAides()); err != nil {
@@ -57,17 +86,53 @@ func (a automatic) Solve(ctx context.Context, model *expr.Model, options solvers
 // aidedSearch is one automatic solve.
 type aidedSearch struct {
 	automatic
+	// ctx is that of the solve, which outlasts a turn.
+	ctx     context.Context
 	model   *expr.Model
 	options solvers.Options
 	monitor *tree.Monitor
+	// alone says that the tree starts only when the blocks can do no more.
+	alone bool
 
-	// blocks is nil unless the model has been found to have suitable ones.
-	blocks                     *decompose.Aside
-	soughtBlocks, restartIsDue bool
-	blockTurns, surrogateTurns *turns
-	// cuts are those in the tree's model, if any, and treeWork is the work of the trees that have ended.
+	// race is nil until blocks have been sought.
+	race           *race
+	surrogateTurns *turns
+	// cuts are those in the model of a stored tree, if any, and treeWork is the work of the trees that have ended.
 	cuts     *decompose.Cuts
 	treeWork int64
+	err      error
+}
+
+// runBlocksFirst runs the race until the tree's first turn, and reports whether the result is final.
+// As in the tree, a model that rounded data make infeasible by less than the tolerance is not called so.
+func (s *aidedSearch) runBlocksFirst(ctx context.Context) (_ solvers.Result, final bool, _ error) {
+	treesearch.OfferStart(ctx, s.model, s.options, s.monitor)
+	for slack := s.monitor.ResumesSlack(); ; slack = true {
+		st := s.findBlocks(ctx, slack)
+		if len(st.Candidates) > 0 {
+			first, _ := st.Stored(s.monitor)
+			s.race.lead(s.race.entrants[min(max(first, 0), len(st.Candidates)-1)])
+			s.monitor.Logf("branch-and-price starts on %v", s.race.leader.Partition)
+			s.race.run(ctx)
+		}
+		if slack || !s.monitor.Refuted() {
+			break
+		}
+		s.err = cmp.Or(s.err, s.race.finish())
+		s.monitor.Retract()
+	}
+	if s.err != nil || s.race.isOver() || ctx.Err() != nil {
+		return s.monitor.Result(cmp.Or(s.race.limit(), tree.StopOf(ctx))), true, s.err
+	}
+	s.monitor.HandOver()
+	return solvers.Result{}, false, nil
+}
+
+func (s *aidedSearch) findBlocks(ctx context.Context, slack bool) *branchprice.Structure {
+	st, err := branchprice.Find(ctx, s.model, s.options, slack)
+	s.race, s.err = newRace(ctx, st, s.options, s.monitor), cmp.Or(s.err, err)
+	s.race.alone = s.alone
+	return st
 }
 
 func (s *aidedSearch) runTree(ctx context.Context) (solvers.Result, error) {
@@ -75,41 +140,40 @@ func (s *aidedSearch) runTree(ctx context.Context) (solvers.Result, error) {
 	if s.cuts != nil {
 		model = s.cuts.Model()
 	}
+	if s.race != nil && s.race.leader != nil {
+		s.monitor.Logf("the tree on the whole model gets a trial")
+	}
 	result, err := treesearch.RunAided(ctx, model, s.options, s.monitor, s.aid)
 	work, _ := result.Stats["work"].(int64)
-	s.treeWork += work
+	if s.treeWork += work; s.race != nil && result.Stop == solvers.Exhausted {
+		result.Stop = cmp.Or(s.race.limit(), result.Stop)
+	}
 	return result, err
 }
 
-// aid is an treesearch.Aide.
+// aid is a treesearch.Aide.
 func (s *aidedSearch) aid(ctx context.Context, standing treesearch.Standing) bool {
-	if standing.Gain >= stallGain {
-		return true
+	stalls := standing.Gain < stallGain
+	if s.race == nil && stalls && standing.Work >= s.blocksFrom {
+		s.findBlocks(s.ctx, false)
 	}
-	standing.Work += s.treeWork
-	if !s.soughtBlocks && standing.Work >= s.blocksFrom {
-		s.startBlocks(ctx)
-	}
-	if s.surrogateTurns == nil && s.blocks == nil && standing.Work >= s.surrogatesFrom {
-		s.startSurrogates(ctx, standing)
-	}
-	for _, t := range s.aides() {
-		if t.take(ctx, s.monitor, standing); t.err != nil {
+	if r := s.race; r != nil {
+		r.joinTree(standing, s.monitor.Cutoff())
+		if r.run(ctx); s.err != nil || r.isOver() && !s.monitor.Closed() {
 			return false
 		}
 	}
-	s.restartIsDue = s.cutsOutdo(standing.Bound)
-	return !s.restartIsDue
-}
-
-func (s *aidedSearch) startBlocks(ctx context.Context) {
-	if s.soughtBlocks, s.blocks = true, decompose.NewAside(s.model); s.blocks == nil {
-		return
+	if !stalls || s.race != nil && s.race.leader != nil {
+		return true
 	}
-	s.monitor.Logf("the tree's bound stalls; dior2 joins in on %d small blocks (linking constraints: %d)", s.blocks.Blocks, s.blocks.Links)
-	s.blockTurns = newTurns(ctx, s.monitor, blockShare, func(ctx context.Context, pause func(int64) int64) error {
-		return s.blocks.Run(ctx, s.options, s.monitor.Aside(), func(work int64) { pause(work) })
-	})
+	if s.surrogateTurns == nil && standing.Work >= s.surrogatesFrom {
+		s.startSurrogates(ctx, standing)
+	}
+	if t := s.surrogateTurns; t != nil {
+		t.take(ctx, s.monitor, standing)
+		return t.err == nil
+	}
+	return true
 }
 
 // startSurrogates waits until their share is enough for a root of their own.
@@ -125,24 +189,7 @@ func (s *aidedSearch) startSurrogates(ctx context.Context, standing treesearch.S
 	}
 }
 
-// cutsOutdo reports whether a root with the block cuts is far ahead of a tree with this bound. It
-// waits for a point, since cuts that leave no room for the tolerance must not prove a model infeasible.
-func (s *aidedSearch) cutsOutdo(bound float64) bool {
-	if x, _ := s.monitor.Incumbent(); x == nil || s.cuts != nil || s.blocks == nil || s.blocks.Cuts == nil || s.monitor.Closed() {
-		return false
-	}
-	cutoff := s.monitor.Cutoff()
-	return tree.Gain(interval.Interval{Lo: bound, Hi: cutoff}, interval.Interval{Lo: s.blocks.Bound, Hi: cutoff}) >= restartGain
-}
-
-func (s *aidedSearch) restartWithCuts() {
-	s.cuts = s.blocks.Cuts
-	s.monitor.Logf("the blocks' bound is far ahead of the tree's, which starts again with %d block cuts", s.cuts.Len())
-	s.monitor.HandOver()
-	s.monitor.Checkpoint().SetHeader(decompose.CutsFormat, s.cuts.Encode)
-}
-
-// resumeCuts takes the cuts of a checkpoint's tree.
+// resumeCuts takes the block cuts that the tree in a checkpoint of release 1 may have.
 func (s *aidedSearch) resumeCuts() {
 	if x, _ := s.monitor.Incumbent(); x == nil {
 		return
@@ -153,17 +200,9 @@ func (s *aidedSearch) resumeCuts() {
 	}
 }
 
-func (s *aidedSearch) aides() (started []*turns) {
-	for _, t := range []*turns{s.blockTurns, s.surrogateTurns} {
-		if t != nil {
-			started = append(started, t)
-		}
-	}
-	return started
-}
-
-func (s *aidedSearch) stopAides() (err error) {
-	for _, t := range s.aides() {
+func (s *aidedSearch) stopAides() error {
+	err := cmp.Or(s.err, s.race.finish())
+	if t := s.surrogateTurns; t != nil {
 		t.stop()
 		err = cmp.Or(err, t.err)
 	}
@@ -171,12 +210,7 @@ func (s *aidedSearch) stopAides() (err error) {
 }
 
 func (s *aidedSearch) addStats(stats map[string]any) {
-	work := s.treeWork
-	if t := s.blockTurns; t != nil {
-		work += t.work
-		stats["blocks"], stats["linking_constraints"] = s.blocks.Blocks, s.blocks.Links
-		stats["block_work"], stats["block_turns_paid"] = t.work, t.paid
-	}
+	work := s.treeWork + s.race.addStats(stats)
 	if t := s.surrogateTurns; t != nil {
 		work += t.work
 		stats["surrogate_work"], stats["surrogate_turns_paid"] = t.work, t.paid

@@ -109,7 +109,7 @@ func saddles(size int) *expr.Model {
 func TestBlocksCloseAStalledTree(t *testing.T) {
 	m, optimum := haverly(30)
 	r, log := logged(t.Context(), t, eager, m, nil)
-	if requireSolved(t, r, optimum); strings.Count(log, "dior2 joins in") != 1 || r.Stats["blocks"] != 30 || r.Stats["block_turns_paid"] == 0 {
+	if requireSolved(t, r, optimum); !strings.Contains(log, "branch-and-price gets a trial on 30 blocks") || r.Stats["blocks"] != 30 {
 		t.Errorf("%v\n%s", r.Stats, log)
 	}
 	requireAhead(t, m, r)
@@ -132,8 +132,8 @@ func TestSurrogatesCloseAStalledTree(t *testing.T) {
 }
 
 func TestATreeThatGetsOnIsLeftAlone(t *testing.T) {
-	solver, _ := volunteer(t.Context(), nil)
 	for _, m := range []*expr.Model{families.Pools(10), specimen.Scattering(6)} {
+		solver, _ := volunteer(t.Context(), m)
 		plain, _ := logged(t.Context(), t, method{}, m, nil)
 		if r, log := logged(t.Context(), t, solver, m, nil); !reflect.DeepEqual(r, plain) || strings.Contains(log, "stalls") {
 			t.Errorf("%+v, but alone %+v\n%s", r, plain, log)
@@ -141,28 +141,13 @@ func TestATreeThatGetsOnIsLeftAlone(t *testing.T) {
 	}
 }
 
-func TestTheTreeWithBlockCutsIsSavedAndResumed(t *testing.T) {
-	m, file := families.Dispatch(40), filepath.Join(t.TempDir(), "saved")
-	whole, log := logged(t.Context(), t, eager, m, nil)
-	if whole.Status != solvers.Optimal || !strings.Contains(log, "starts again") {
-		t.Fatalf("%s\n%s", whole.Status, log)
-	}
-	requireAhead(t, m, whole)
-	state := &checkpoint.State{Bound: math.Inf(-1)}
-	for run, limit := range []int64{whole.Nodes - 20, 1, 0} {
-		session := checkpoint.NewSession(state)
-		r, log := logged(t.Context(), t, eager, m, func(o *solvers.Options) {
-			o.NodeLimit, o.Services = limit, o.Services.WithCheckpoint(m, session)
-		})
-		if r.Stats["block_cuts"] == nil || limit > 0 && r.Nodes != limit || (run > 0) != strings.Contains(log, "open nodes resumed") {
-			t.Fatalf("run %d: %d nodes, bound %v, %v\n%s", run, r.Nodes, r.Bound, r.Stats, log)
-		}
-		if limit == 0 {
-			requireSolved(t, r, whole.Objective)
-		}
-		modeltest.Must(t, (&checkpoint.State{Bound: r.Bound, X: r.X, Tree: session.Tree()}).Write(file))
-		var err error
-		state, err = checkpoint.Read(file)
-		modeltest.Must(t, err)
+// The first release could start its tree again with block cuts, and saved them with its nodes.
+func TestAStoredTreeKeepsItsBlockCuts(t *testing.T) {
+	m := families.Dispatch(40)
+	state, err := checkpoint.Read(filepath.Join("testdata", "block-cuts.checkpoint-1"))
+	modeltest.Must(t, err)
+	r, log := logged(t.Context(), t, eager, m, func(o *solvers.Options) { o.Services = o.Services.WithCheckpoint(m, checkpoint.NewSession(state)) })
+	if r.Status != solvers.Optimal || r.Stats["block_cuts"] == nil || r.Bound < state.Bound {
+		t.Errorf("%s with the bound %v, %v\n%s", r.Status, r.Bound, r.Stats, log)
 	}
 }

@@ -13,12 +13,6 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
-// A problem's Root says how the scenarios were found.
-const (
-	anyScenarios byte = iota
-	plainScenarios
-)
-
 func (v variant[N]) handOverIsDue() bool {
 	return v.monitor.Cluster() != nil && v.open.len() > 1 && v.upper.bounding.Load() > subtree.RampUpWork
 }
@@ -26,7 +20,7 @@ func (v variant[N]) handOverIsDue() bool {
 // handOver has a cluster search the open nodes, and follows its bound.
 func (v variant[N]) handOver() {
 	search := subtree.Search{
-		Problem: subtree.Problem{Method: "musebb", Format: v.format, Program: v.fingerprint(), Slack: v.slack > 0, Root: []byte{v.found}},
+		Problem: subtree.Problem{Method: "musebb", Format: v.format, Program: v.fingerprint(), Slack: v.slack > 0},
 		Model:   v.model, Tally: subtree.Tally{Floor: v.monitor.Cutoff(), Abandoned: v.abandoned},
 		Join: func(_ []byte, subtrees []subtree.Subtree) func(*checkpoint.Encoder) {
 			if nodes, ok := subtree.Gather(subtrees, v.read); ok {
@@ -52,11 +46,7 @@ func (v variant[N]) best() []*N {
 
 // openSearcher is the method's [opener.Func]. Nodes bring their partitions and multipliers, so it solves no root.
 func openSearcher(ctx context.Context, p subtree.Problem, model *expr.Model, options solvers.Options, x []float64) (subtree.Searcher, error) {
-	find := structure.Scenarios
-	if slices.Equal(p.Root, []byte{plainScenarios}) {
-		find = structure.PlainScenarios
-	}
-	stages, err := find(model)
+	stages, err := structure.Scenarios(model)
 	if err != nil {
 		return nil, subtree.ErrOtherProgram
 	}

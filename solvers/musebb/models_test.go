@@ -9,6 +9,7 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/structure"
 	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/template"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
@@ -139,7 +140,7 @@ func drawModel(t *rapid.T) (*expr.Model, *structure.TwoStage) {
 	rule, side := drawFormula(t, len(first), 2), tenths(t, 0, 60)+0.0137
 	var recourses []recourse
 	next, alike := drawShape(t, len(first)), rapid.Bool().Draw(t, "alike")
-	for range rapid.SampledFrom([]int{2, 3, 4, minShared}).Draw(t, "scenarios") {
+	for range rapid.SampledFrom([]int{2, 3, 4, template.MinMembers}).Draw(t, "scenarios") {
 		if recourses = append(recourses, next()); !alike {
 			next = drawShape(t, len(first))
 		}

@@ -50,37 +50,26 @@ var (
 
 func init() {
 	solvers.Register(solvers.Method{
-		Name: "musebb", Summary: "decomposition by scenario, for two-stage models", Solver: method{}, Volunteer: volunteer,
+		Name: "musebb", Summary: "decomposition by scenario, for two-stage models", Solver: method{},
 		Params: []solvers.Param{variantParam, rhoParam, kmaxParam, etaParam, multipliersParam},
 	})
 	opener.ByMethod["musebb"] = openSearcher
 }
 
 // method may already know the scenarios of the model that it will get.
-type method struct {
-	stages *structure.TwoStage
-	// afterTrial lets bnb go first.
-	afterTrial bool
-}
+type method struct{ stages *structure.TwoStage }
 
 func (m method) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
 	monitor, ctx, cancel := tree.Start(ctx, model, options)
 	defer cancel()
-	found := plainScenarios
 	if m.stages == nil {
-		found = anyScenarios
 		var err error
 		if m.stages, err = structure.Scenarios(model); err != nil {
 			return solvers.Result{}, fmt.Errorf("%w: %w", solvers.ErrNotApplicable, err)
 		}
 	}
 	s := newSearch(ctx, model, m.stages, options, monitor)
-	s.found = found
-	if !m.afterTrial {
-		treesearch.OfferStart(ctx, model, options, monitor)
-	} else if result, final, err := s.trial(); final {
-		return result, err
-	}
+	treesearch.OfferStart(ctx, model, options, monitor)
 	secondSearch := monitor.ResumesSlack()
 	if !secondSearch {
 		s.run(0)

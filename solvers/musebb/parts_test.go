@@ -1,7 +1,7 @@
 package musebb
 
 import (
-	"context"
+	"cmp"
 	"math"
 	"math/big"
 	"slices"
@@ -13,7 +13,8 @@ import (
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/expr/structure"
 	"github.com/sunder-solver/sunder/internal/base/testenv"
-	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/template"
 )
 
 func mustDetect(t *testing.T, m *expr.Model) *structure.TwoStage {
@@ -54,21 +55,32 @@ func TestTemplateIsEachMember(t *testing.T) {
 			add, weight := next(), tenths(t, 11, 20)
 			return func(m *expr.Model) expr.ID { return m.Scale(weight, add(m)) }
 		}
-		_, stages := compose(func(m *expr.Model) { m.Continuous("x", -1, 1) }, weighted(), weighted(), weighted())
+		var members []recourse
+		for range template.MinMembers {
+			members = append(members, weighted())
+		}
+		_, stages := compose(func(m *expr.Model) { m.Continuous("x", -1, 1) }, members...)
 		if stages.Shapes > 1 {
 			return
 		}
-		shared := newTemplate(stages, []int{0, 1, 2})
-		if !shared.build() {
-			t.Fatal("no template")
+		var (
+			models []*expr.Model
+			shared *expr.Model
+		)
+		for _, sc := range stages.Scenarios {
+			models = append(models, sc.Model)
 		}
-		for i, m := range shared.members {
-			x := middle(shared.boxes[i])
+		_, boxes := template.Share(models, 100, func(m *expr.Model) *engine.Program {
+			shared = cmp.Or(shared, m) // the template is compiled first
+			return compileScenario(t.Context(), stages.First, shared, engine.Config{Reusable: true, Light: true})
+		})
+		for i, data := range boxes {
+			m, x := models[i], middle(data)
 			for j, v := range m.Variables {
 				x[j] = v.Lower + float64(rapid.IntRange(0, 1).Draw(t, "step"))
 			}
 			want, wantFeasible := expr.NewChecker(m).Feasible(x[:len(m.Variables)], 0)
-			if got, feasible := expr.NewChecker(&shared.Model).Feasible(x, 0); math.Abs(got-want) > 1e-12 || feasible != wantFeasible {
+			if got, feasible := expr.NewChecker(shared).Feasible(x, 0); math.Abs(got-want) > 1e-12 || feasible != wantFeasible {
 				t.Fatalf("member %d: %g, %t, want %g, %t", i, got, feasible, want, wantFeasible)
 			}
 		}
@@ -155,55 +167,5 @@ func TestScenarioBoundAllocatesNothing(t *testing.T) {
 	before := s.scenarios[0].relaxations
 	if allocations := testing.AllocsPerRun(20, bound); allocations > 0 || s.scenarios[0].relaxations == before {
 		t.Errorf("%g allocations in %d relaxations", allocations, s.scenarios[0].relaxations-before)
-	}
-}
-
-func TestVolunteersForManyNonconvexScenarios(t *testing.T) {
-	many, _ := wells(20)
-	few, _ := wells(4)
-	convex := &expr.Model{}
-	x := convex.Continuous("x", 0, 1)
-	var squares []expr.ID
-	for range 20 {
-		squares = append(squares, convex.Square(convex.Sub(x, convex.Continuous("", 0, 2))))
-	}
-	convex.Minimize(convex.Add(squares...))
-	for model, want := range map[*expr.Model]bool{many: true, few: false, convex: false} {
-		if solver, reason := volunteer(context.Background(), model); (solver != nil) != want {
-			t.Errorf("%d variables: volunteers %t, %q", len(model.Variables), !want, reason)
-		}
-	}
-}
-
-// valleys adds x·y² − 2x·y + x to the scenarios of a least-squares problem in x. That is 0 at y = 1 and else positive, which no LP sees.
-func valleys(scenarios int) (_ *expr.Model, optimum float64) {
-	m := &expr.Model{}
-	x := m.Continuous("x", 1, 3)
-	var costs []expr.Term
-	for s := range scenarios {
-		y, c := m.Continuous("", -1, 2+float64(s)/8), 2+float64(s%2)-0.5
-		costs = append(costs, term(1, m.Mul(x, m.Square(y))), term(-2, m.Mul(x, y)), term(1, x), term(1, m.Square(m.Linear(-c, term(1, x)))))
-	}
-	m.Minimize(m.Linear(0, costs...))
-	return m, float64(scenarios) / 4
-}
-
-func TestBnbHasATrialOnFewScenarios(t *testing.T) {
-	for _, c := range []struct {
-		family           func(int) (*expr.Model, float64)
-		scenarios        int
-		trial, takesOver bool
-	}{{wells, 8, true, false}, {valleys, 32, true, true}, {wells, 33, false, true}} {
-		model, optimum := c.family(c.scenarios)
-		solver, _ := volunteer(t.Context(), model)
-		options := testOptions()
-		options.RelativeGap = 1e-2
-		r, err := solver.Solve(t.Context(), model, options)
-		if err != nil || (r.Stats["trial_nodes"] != nil) != c.trial || (r.Stats["scenarios"] != nil) != c.takesOver {
-			t.Errorf("%d scenarios: %v, %v", c.scenarios, r.Stats, err)
-		}
-		if r.Status != solvers.Optimal || r.Bound > optimum+1e-9 || r.Objective < optimum-1e-9 {
-			t.Errorf("%d scenarios: %s at %v with the bound %v, want %v", c.scenarios, r.Status, r.Objective, r.Bound, optimum)
-		}
 	}
 }

@@ -6,10 +6,10 @@ import (
 	"sync/atomic"
 
 	"github.com/sunder-solver/sunder/expr"
-	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/bounder"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 	"github.com/sunder-solver/sunder/solvers/internal/parallel"
+	"github.com/sunder-solver/sunder/solvers/internal/template"
 )
 
 // scenario is a compiled scenario. Only one worker at a time has it.
@@ -43,7 +43,7 @@ func (sc *scenario) load(worker int) *bounder.Bounder {
 func (s *search) compile(slack float64) bool {
 	config := engine.Config{Reusable: true, Light: true, FeasibilityTolerance: s.options.FeasibilityTolerance, Slack: slack}
 	s.scenarios, s.programs = make([]scenario, len(s.stages.Scenarios)), 0
-	s.root = boundsOf(s.stages.First)
+	s.root = template.Bounds(s.stages.First)
 	s.upper = newUpperBounds(s)
 	shapes := make([][]int, s.stages.Shapes)
 	for k, sc := range s.stages.Scenarios {
@@ -55,7 +55,7 @@ func (s *search) compile(slack float64) bool {
 	feasible := s.inParallel(func(worker, k int) bool {
 		sc, m := &s.scenarios[k], s.stages.Scenarios[k].Model
 		if sc.variables = len(m.Variables); sc.program == nil {
-			sc.program, sc.data = s.newProgram(m, config, 1), boundsOf(m)
+			sc.program, sc.data = s.newProgram(m, config, 1), template.Bounds(m)
 		}
 		if sc.Infeasible() {
 			return false
@@ -93,14 +93,22 @@ func compileScenario(ctx context.Context, first, m *expr.Model, config engine.Co
 	return compiled
 }
 
-func boundsOf(m *expr.Model) box {
-	bounds := make(box, len(m.Variables))
-	for j, v := range m.Variables {
-		if bounds[j] = (interval.Interval{Lo: v.Lower, Hi: v.Upper}); v.Semi {
-			bounds[j] = bounds[j].Hull(interval.Point(0))
-		}
+// share gives the scenarios of one shape one program, where that does no harm. It counts the programs that they need.
+func (s *search) share(members []int, config engine.Config) int {
+	const growth = 2
+	models := make([]*expr.Model, len(members))
+	for i, k := range members {
+		models[i] = s.stages.Scenarios[k].Model
 	}
-	return bounds
+	compiled, boxes := template.Share(models, growth, func(m *expr.Model) *engine.Program { return compileScenario(s.ctx, s.stages.First, m, config) })
+	if compiled == nil {
+		return len(members)
+	}
+	shared := &program{compiled, make([]*bounder.Bounder, s.workers())}
+	for i, k := range members {
+		s.scenarios[k].program, s.scenarios[k].data = shared, boxes[i]
+	}
+	return 1
 }
 
 func (s *search) workers() int { return min(max(s.options.Threads, 1), len(s.scenarios)) }

@@ -22,7 +22,6 @@ type search struct {
 	ctx     context.Context
 	model   *expr.Model
 	stages  *structure.TwoStage
-	found   byte // how the stages were
 	options solvers.Options
 	monitor *tree.Monitor
 
@@ -33,14 +32,13 @@ type search struct {
 	upper *upperBounds
 
 	// abandoned is the least bound of a node that could be neither closed nor split.
-	abandoned  float64
-	abandons   int
-	slack      float64
-	nodes      int64
-	trialNodes int64 // of bnb
-	elsewhere  int64 // the relaxations that a cluster has solved
-	stop       solvers.Stop
-	lost       error // the debug solution, or the cluster
+	abandoned float64
+	abandons  int
+	slack     float64
+	nodes     int64
+	elsewhere int64 // the relaxations that a cluster has solved
+	stop      solvers.Stop
+	lost      error // the debug solution, or the cluster
 }
 
 func newSearch(ctx context.Context, model *expr.Model, stages *structure.TwoStage, options solvers.Options, monitor *tree.Monitor) *search {
@@ -85,9 +83,6 @@ func (s *search) result() solvers.Result {
 	result := s.monitor.Result(s.stop)
 	result.Stats["scenarios"], result.Stats["first_stage"] = len(s.stages.Scenarios), len(s.stages.Variables)
 	result.Stats["programs"], result.Stats["relaxations"] = s.programs, s.relaxations()
-	if s.trialNodes > 0 {
-		result.Stats["trial_nodes"] = s.trialNodes
-	}
 	return result
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/structure"
+	"github.com/sunder-solver/sunder/internal/model/partition"
 )
 
 // shared is the group of what belongs to no one block or scenario. It sorts last.
@@ -39,6 +40,16 @@ func scenarioLayout(two *structure.TwoStage, variables int) layout {
 		}
 	}
 	return layout{"scenario", group}
+}
+
+func partitionLayout(unit string, p *partition.Partition) layout {
+	group := slices.Clone(p.Owner)
+	for j, block := range group {
+		if block == partition.Linking {
+			group[j] = shared
+		}
+	}
+	return layout{unit, group}
 }
 
 // largest is the number of variables in the largest group.

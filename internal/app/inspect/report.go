@@ -4,9 +4,12 @@ package inspect
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"math"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/structure"
+	"github.com/sunder-solver/sunder/internal/model/partition"
 )
 
 // formatVersion changes when a key of the JSON form is removed or changes its meaning.
@@ -48,12 +51,27 @@ type Report struct {
 	FirstStageVariables int      `json:"first_stage_variables"`
 	FirstStageNames     []string `json:"first_stage_names"`
 
+	Partitions []Partition `json:"partitions"`
+
 	UnboundedVariables int      `json:"unbounded_variables"`
 	UnboundedNames     []string `json:"unbounded_names"`
 	Warnings           []string `json:"warnings"`
 
 	model   *expr.Model
 	layouts []layout
+}
+
+// Partition is a candidate for branch-and-price.
+type Partition struct {
+	Kind               string  `json:"kind"`
+	Stated             bool    `json:"stated"`
+	Blocks             int     `json:"blocks"`
+	LargestBlock       int     `json:"largest_block"`
+	LinkingVariables   int     `json:"linking_variables"`
+	LinkingConstraints int     `json:"linking_constraints"`
+	Merit              float64 `json:"merit"`
+
+	text string
 }
 
 // Analysis is what only the solver's relaxation and bound tightening can tell.
@@ -69,12 +87,13 @@ func New(m *expr.Model, analysis Analysis) *Report {
 	r := &Report{
 		Version: formatVersion, Name: m.Name, Convex: analysis.Convex, model: m,
 		UnboundedVariables: len(analysis.Unbounded), UnboundedNames: names(m, analysis.Unbounded),
-		FirstStageNames: []string{}, Warnings: []string{},
+		FirstStageNames: []string{}, Partitions: []Partition{}, Warnings: []string{},
 	}
 	r.countItems()
 	r.classify()
 	r.findBlocks()
 	r.findScenarios()
+	r.findPartitions()
 	return r
 }
 
@@ -131,6 +150,19 @@ func (r *Report) findScenarios() {
 	r.Scenarios, r.ScenarioShapes, r.LargestScenario = len(two.Scenarios), two.Shapes, byScenario.largest()
 	r.FirstStageVariables, r.FirstStageNames = len(two.Variables), names(r.model, two.Variables)
 	r.layouts = append(r.layouts, byScenario)
+}
+
+func (r *Report) findPartitions() {
+	for k, p := range partition.Find(r.model) {
+		text := fmt.Sprintf("%v; merit %.2f", p, p.Merit)
+		if p.Stated {
+			text = fmt.Sprintf("%v; as stated", p)
+		}
+		r.Partitions = append(r.Partitions, Partition{
+			string(p.Kind), p.Stated, p.Blocks, p.Largest, p.LinkingVariables, p.LinkingRows, math.Round(1000*p.Merit) / 1000, text,
+		})
+		r.layouts = append(r.layouts, partitionLayout(fmt.Sprintf("partition %d (%s)", k+1, p.Kind), p))
+	}
 }
 
 func (r *Report) title() string { return printable(cmp.Or(r.Name, "model")) }

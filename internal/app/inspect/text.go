@@ -45,6 +45,12 @@ func (r *Report) WriteText(w io.Writer) error {
 		line("scenarios", groups(r.Scenarios, r.LargestScenario)+", in "+counted(r.ScenarioShapes, "shape"))
 		line("first stage", listed(r.FirstStageNames))
 	}
+	if len(r.Partitions) == 0 {
+		line("partitions", "none")
+	}
+	for k, p := range r.Partitions {
+		line(fmt.Sprint("partition ", k+1), p.text)
+	}
 	line("bounds needed on", listed(r.UnboundedNames))
 	for _, warning := range r.Warnings {
 		line("warning", printable(warning))

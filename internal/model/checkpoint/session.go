@@ -12,7 +12,8 @@ type Session struct {
 
 	mutex  sync.Mutex
 	stored *Tree
-	source func() *Tree
+	// preferred, if set, takes the place of source.
+	source, preferred func() *Tree
 	// header goes with the present tree, and next with those to come. Either may be nil.
 	header, next *header
 }
@@ -37,10 +38,26 @@ func (s *Session) Track(source func() *Tree) {
 	s.stored, s.source, s.header = nil, source, s.next
 }
 
+// Prefer has source give the tree whatever is tracked, for a search that leads beside another.
+// A nil source ends that. The Session may be nil.
+func (s *Session) Prefer(source func() *Tree) {
+	if s == nil {
+		return
+	}
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.preferred = source; source != nil && s.source == nil {
+		s.stored = nil
+	}
+}
+
 // Tree is the tree to save, or nil. The stored one stays valid until a search has a newer one.
 func (s *Session) Tree() *Tree {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+	if s.preferred != nil {
+		return s.preferred()
+	}
 	if s.source == nil {
 		return s.header.before(s.stored)
 	}

@@ -27,6 +27,8 @@ type Standing struct {
 	Work, RootWork int64
 	// Bound is the tree's own. Gain is the share of the gap that it has closed in the later half of the work.
 	Bound, Gain float64
+	// OnCluster says that the tree has gone to a cluster, and goes on there during the turn.
+	OnCluster bool
 }
 
 // turnTaker is the Task that calls an Aide. Without one it does nothing.
@@ -77,6 +79,7 @@ func (t *turnTaker) inBackground(s *engine.Solver) {
 		return
 	}
 	if standing, known := t.takeStanding(s); known {
+		standing.OnCluster = true
 		t.job = parallel.Start(s.Context(), func(ctx context.Context) { t.goOn = t.aide(ctx, standing) })
 	}
 }
@@ -94,5 +97,5 @@ func (t *turnTaker) takeStanding(s *engine.Solver) (_ Standing, known bool) {
 	known, t.work, t.bound = t.work > 0, workOf(s), s.Worker().Seen.Bound
 	enough := tools.Objective.Enough
 	gain := tree.Gain(interval.Interval{Lo: before, Hi: enough}, interval.Interval{Lo: t.bound, Hi: enough})
-	return Standing{tools.Reduction.Model, tools.Convex(), t.work, s.Progress().RootWork, t.bound, gain}, known
+	return Standing{tools.Reduction.Model, tools.Convex(), t.work, s.Progress().RootWork, t.bound, gain, false}, known
 }

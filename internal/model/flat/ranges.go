@@ -1,4 +1,4 @@
-package structure
+package flat
 
 import (
 	"github.com/sunder-solver/sunder/expr"
@@ -6,8 +6,8 @@ import (
 	"github.com/sunder-solver/sunder/internal/base/operator"
 )
 
-// enclose gives each node an interval that holds its values within the variables' bounds.
-func enclose(m *expr.Model) []interval.Interval {
+// Enclose gives each node an interval that holds its values within the variables' bounds.
+func Enclose(m *expr.Model) []interval.Interval {
 	ranges := make([]interval.Interval, m.Len())
 	for id := range expr.ID(m.Len()) {
 		switch op, args := m.Op(id), m.Args(id); {
@@ -35,10 +35,10 @@ func enclose(m *expr.Model) []interval.Interval {
 	return ranges
 }
 
-// rangeOf bounds a sum. One that is defined nowhere gets no bounds, and stays infeasible by itself.
-func rangeOf(s sum, ranges []interval.Interval) (least, most float64) {
-	total := interval.Point(s.constant)
-	for _, t := range s.terms {
+// RangeOf bounds a sum. One that is defined nowhere gets no bounds, and stays infeasible by itself.
+func RangeOf(s Sum, ranges []interval.Interval) (least, most float64) {
+	total := interval.Point(s.Constant)
+	for _, t := range s.Terms {
 		total = total.Add(ranges[t.Node].Scale(t.Coef))
 	}
 	if !total.Contains(total.Mid()) {

@@ -1,4 +1,5 @@
-package musebb
+// Package template states models of one shape as one, so that they are compiled once.
+package template
 
 import (
 	"math"
@@ -6,62 +7,65 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/expr/structure"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 )
 
-// Fewer scenarios of one shape are compiled one by one.
-const minShared = 8
+var infinity = math.Inf(1)
 
-// template is one model for scenarios of one shape. Each number in which they differ is a
-// variable of it, so that a scenario is a box.
+// MinMembers is the least number of models that share a program.
+const MinMembers = 8
+
+// template is one model for those of one shape. Each number in which they differ is a variable
+// of it, so that a member is a box.
 type template struct {
 	expr.Model
 	members []*expr.Model
-	boxes   []box // by member
+	boxes   [][]interval.Interval // by member
 }
 
-func newTemplate(stages *structure.TwoStage, members []int) *template {
-	t := &template{}
-	for _, k := range members {
-		m := stages.Scenarios[k].Model
-		t.members, t.boxes = append(t.members, m), append(t.boxes, boundsOf(m))
+// Share compiles one program for models that differ only in data, and gives the box that makes it
+// each of them. The program is nil unless its relaxation is as good as their own would be, and has
+// at most growth times their terms, and a few more.
+func Share(members []*expr.Model, growth float64, compile func(*expr.Model) *engine.Program) (*engine.Program, [][]interval.Interval) {
+	if len(members) < MinMembers {
+		return nil, nil
 	}
-	return t
-}
-
-// share gives the scenarios of one shape one program, if that has as good a relaxation as their
-// own would. It counts the programs that they need.
-func (s *search) share(members []int, config engine.Config) int {
-	if len(members) < minShared {
-		return len(members)
+	t := &template{members: members}
+	for _, m := range members {
+		t.boxes = append(t.boxes, Bounds(m))
 	}
-	t := newTemplate(s.stages, members)
 	if !t.build() {
-		return len(members)
+		return nil, nil
 	}
-	// Lucky data simplify some scenarios, so the program has to match only one of the first few.
-	shared := s.newProgram(&t.Model, config, s.workers())
-	matches := func(m *expr.Model) bool { return isAsGood(shared, s.newProgram(m, config, 1)) }
-	if !slices.ContainsFunc(t.members[:minShared], matches) {
-		return len(members)
+	// Lucky data simplify some members, so the program has to match only one of the first few.
+	shared := compile(&t.Model)
+	if !slices.ContainsFunc(members[:MinMembers], func(m *expr.Model) bool { return isAsGood(shared, compile(m), growth) }) {
+		return nil, nil
 	}
-	for i, k := range members {
-		s.scenarios[k].program, s.scenarios[k].data = shared, t.boxes[i]
+	return shared, t.boxes
+}
+
+// Bounds is the box of a model's variables.
+func Bounds(m *expr.Model) []interval.Interval {
+	bounds := make([]interval.Interval, len(m.Variables))
+	for j, v := range m.Variables {
+		if bounds[j] = (interval.Interval{Lo: v.Lower, Hi: v.Upper}); v.Semi {
+			bounds[j] = bounds[j].Hull(interval.Point(0))
+		}
 	}
-	return 1
+	return bounds
 }
 
 // isAsGood fails where variables in the place of numbers hide a convex or univariate expression,
 // or add many products to the LP.
-func isAsGood(shared, own *program) bool {
-	const spareTerms = 8
+func isAsGood(shared, own *engine.Program, growth float64) bool {
+	const spareTerms = 4
 	if shared.Infeasible() || own.Infeasible() {
 		return false
 	}
 	terms, wholes := shared.Terms()
 	ownTerms, ownWholes := own.Terms()
-	return terms <= 2*ownTerms+spareTerms && wholes >= ownWholes && (shared.Convex() || !own.Convex())
+	return float64(terms) <= growth*float64(ownTerms+spareTerms) && wholes >= ownWholes && (shared.Convex() || !own.Convex())
 }
 
 // build fails if the members differ in a way that a box cannot state.

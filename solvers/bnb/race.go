@@ -1,0 +1,300 @@
+package bnb
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/sunder-solver/sunder/internal/model/subtree"
+	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/branchprice"
+	"github.com/sunder-solver/sunder/solvers/internal/tree"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
+)
+
+const (
+	// firstTurn is the least work that a search is judged by.
+	firstTurn = 60_000
+	// The work that a search needs for a first bound, for each node of the model.
+	treeRootWork, blockRootWork = 150, 40
+	// A search that is behind gets at least this share of the work of the one in the lead.
+	leastShare = 1.0 / 24
+	// The lead stalls if a doubling of its work leaves more than this share of its gap.
+	stallRatio = 0.7
+)
+
+// history is how a search's own bound has risen with its work.
+type history struct {
+	// start is the work that it is expected to need before it has anything to show.
+	start int64
+	marks []mark
+}
+
+type mark struct {
+	work  int64
+	bound float64
+}
+
+func (h *history) note(work int64, bound float64) {
+	if n := len(h.marks); n > 1 && work < h.marks[n-2].work+h.marks[n-2].work/8 {
+		h.marks = h.marks[:n-1]
+	}
+	h.marks = append(h.marks, mark{work, bound})
+}
+
+func (h *history) latest() mark {
+	if len(h.marks) == 0 {
+		return mark{0, math.Inf(-1)}
+	}
+	return h.marks[len(h.marks)-1]
+}
+
+// outlook gives the search's gap to a target, and the share of its gap that the latest doubling of its work has left.
+func (h *history) outlook(target float64) (gap, ratio float64) {
+	now, before := h.latest(), math.Inf(-1)
+	for _, m := range h.marks {
+		if 2*m.work <= now.work+now.work/8 || math.IsInf(before, -1) {
+			before = m.bound
+		}
+	}
+	if gap = max(target-now.bound, 0); math.IsInf(gap, 1) {
+		return gap, 1
+	}
+	return gap, gap / max(target-before, math.SmallestNonzeroFloat64)
+}
+
+// entrant is a search by blocks that takes turns, as a coroutine.
+type entrant struct {
+	history
+	*branchprice.Search
+	// limit is the work at which its turn ends.
+	limit  int64
+	ended  bool
+	err    error
+	resume func() (struct{}, bool)
+	stop   func()
+}
+
+// race shares the work out among the tree and the searches by blocks. Their bounds do not add up,
+// so nearly all goes to the one whose own gap would be least after its next doubling of work.
+// Since they alternate by counted work, one thread gives the same run each time.
+type race struct {
+	monitor  *tree.Monitor
+	entrants []*entrant
+	tree     history
+	// leader is nil while the tree is in the lead. It is seated once it saves its nodes.
+	leader *entrant
+	seated bool
+	// cluster is nil unless one is free for the leader. Once that has nodes to give away, there are no more turns.
+	cluster  subtree.Coordinator
+	lastTurn bool
+	// turn ends the present turn early.
+	turn context.Context
+	// alone says that the tree does not take part, and treeStarted that it counts the nodes.
+	alone, treeStarted bool
+}
+
+func newRace(ctx context.Context, st *branchprice.Structure, options solvers.Options, monitor *tree.Monitor) *race {
+	r := &race{monitor: monitor, cluster: monitor.Cluster(), tree: history{start: max(firstTurn, treeRootWork*int64(st.Size))}}
+	for k := range st.Candidates {
+		e := &entrant{Search: st.New(k, options, monitor.Aside())}
+		e.start = max(firstTurn, blockRootWork*int64(st.Size))
+		ctx, cancel := context.WithCancel(ctx)
+		resume, stop := iter.Pull(func(yield func(struct{}) bool) {
+			e.err = e.Run(ctx, func() {
+				if r.observe(ctx, e); ctx.Err() == nil && !r.lastTurn && (e.Work() >= e.limit || r.turn.Err() != nil) {
+					yield(struct{}{})
+				}
+			})
+		})
+		e.resume, e.stop = resume, func() { cancel(); stop() }
+		r.entrants = append(r.entrants, e)
+	}
+	return r
+}
+
+func (r *race) observe(ctx context.Context, e *entrant) {
+	if e.note(e.Work(), e.Bound()); e != r.leader {
+		return
+	}
+	solved, open := e.Nodes()
+	if !r.treeStarted {
+		r.monitor.Advance(ctx, math.Inf(-1), solved, open)
+	}
+	if !r.seated {
+		r.seated = e.Lead(r.cluster)
+	}
+	r.lastTurn = r.seated && r.cluster != nil && open > 1
+}
+
+// joinTree notes how the tree stands. The first time, its gain tells where it stood before.
+func (r *race) joinTree(standing treesearch.Standing, cutoff float64) {
+	if !r.treeStarted && standing.Gain < 1 && cutoff < math.Inf(1) {
+		r.tree.note(standing.Work/2, cutoff-(cutoff-standing.Bound)/(1-standing.Gain))
+	}
+	r.tree.note(standing.Work, standing.Bound)
+	r.tree.start, r.treeStarted = 0, true
+	if standing.OnCluster {
+		r.cluster = nil
+	}
+}
+
+// lead puts a search by blocks in the lead or, for nil, the tree.
+func (r *race) lead(e *entrant) {
+	if r.leader != nil && r.seated {
+		r.leader.Follow()
+	}
+	r.leader, r.seated = e, false
+}
+
+// target is the cutoff or, without a point, a value well above the best bound.
+func (r *race) target() float64 {
+	gap := r.monitor.Gap()
+	switch {
+	case gap.Hi < math.Inf(1):
+		return gap.Hi
+	case math.IsInf(gap.Lo, 0):
+		return 0
+	}
+	return gap.Lo + 0.2*max(1, math.Abs(gap.Lo))
+}
+
+func (r *race) leading() *history {
+	if r.leader == nil {
+		return &r.tree
+	}
+	return &r.leader.history
+}
+
+// forecast is a search's gap after another doubling of its work.
+func (r *race) forecast(h *history) float64 {
+	gap, ratio := h.outlook(r.target())
+	return gap * ratio
+}
+
+// elect changes the lead if another search is ahead in its forecast, and has a bound to match.
+func (r *race) elect() {
+	before := r.leader
+	ahead := func(h *history) bool {
+		lead := r.leading()
+		return h.latest().bound > lead.latest().bound && r.forecast(h) < 0.9*r.forecast(lead)
+	}
+	if r.leader != nil && (r.leader.ended || ahead(&r.tree)) {
+		r.lead(nil)
+	}
+	for _, e := range r.entrants {
+		if e != r.leader && !e.ended && (ahead(&e.history) || r.leader == nil && r.alone) {
+			r.lead(e)
+		}
+	}
+	switch {
+	case r.leader == before || r.isOver():
+	case r.leader != nil:
+		r.monitor.Logf("the lead goes to branch-and-price on %v", r.leader.Partition)
+	case !r.alone:
+		r.monitor.Logf("the lead goes to the tree on the whole model")
+	}
+}
+
+// share is the work that a search that is behind may have, relative to the lead's. One that has had no
+// turn gets its promise once the lead stalls, and less the nearer that is to the end. The others get
+// more the better they would stand with as much work as the lead has had.
+func (r *race) share(h *history, promise float64) float64 {
+	lead, target := r.leading(), r.target()
+	leadGap, leadRatio := lead.outlook(target)
+	if h.latest().work < h.start || math.IsInf(leadGap, 1) {
+		if leadRatio < stallRatio {
+			return leastShare * promise
+		}
+		return promise * min(max(4*leadGap/max(math.Abs(target), 1e-9), leastShare), 1)
+	}
+	gap, ratio := h.outlook(target)
+	doublings := math.Log2(max(float64(lead.latest().work)/float64(max(h.latest().work, 1)), 1))
+	nearness := leadGap / (gap * math.Pow(ratio, min(doublings, 2)))
+	if math.IsNaN(nearness) {
+		nearness = 0
+	}
+	return max(0.5*math.Pow(min(nearness, 1), 4), leastShare*promise)
+}
+
+// promise is 1 for the first candidate, and less for the others by their merit and their rank.
+func (r *race) promise(k int) float64 {
+	if k == 0 {
+		return 1
+	}
+	return min(r.entrants[k].Partition.Merit/r.entrants[0].Partition.Merit, 1) / float64(k+1)
+}
+
+// next gives the search by blocks whose turn it is, and sets the end of the turn. It is nil at the tree's turn.
+func (r *race) next() *entrant {
+	r.elect()
+	work := r.leading().latest().work
+	for k, e := range r.entrants {
+		done, allowed := e.latest().work, int64(r.share(&e.history, r.promise(k))*float64(work))
+		if e != r.leader && !e.ended && allowed >= max(e.start, done+done/4) {
+			e.limit = max(e.start, min(allowed, 2*done))
+			return e
+		}
+	}
+	// The tree's turn doubles its work.
+	if r.leader == nil || !r.alone && r.share(&r.tree, 1)*float64(work) >= float64(max(r.tree.start, 2*r.tree.latest().work)) {
+		return nil
+	}
+	r.leader.limit = max(r.leader.start, work+work/4)
+	return r.leader
+}
+
+// run gives the searches by blocks their turns, until it is the tree's or all is over.
+func (r *race) run(ctx context.Context) {
+	for ctx.Err() == nil && !r.isOver() {
+		e := r.next()
+		if e == nil {
+			return
+		}
+		if e.latest().work == 0 && e != r.leader {
+			r.monitor.Logf("branch-and-price gets a trial on %v", e.Partition)
+		}
+		r.turn = ctx
+		_, alive := e.resume()
+		e.ended, r.lastTurn = !alive, false
+	}
+}
+
+// limit is the one at which a search by blocks has stopped, if any.
+func (r *race) limit() (stop solvers.Stop) {
+	for _, e := range r.entrants {
+		stop = cmp.Or(stop, e.Stop())
+	}
+	return stop
+}
+
+func (r *race) isOver() bool {
+	return r.monitor.Closed() || r.limit() != "" || slices.ContainsFunc(r.entrants, func(e *entrant) bool { return e.err != nil })
+}
+
+// finish ends the searches. The Race may be nil.
+func (r *race) finish() (err error) {
+	for k := 0; r != nil && k < len(r.entrants); k++ {
+		r.entrants[k].stop()
+		err = cmp.Or(err, r.entrants[k].err)
+	}
+	return err
+}
+
+// addStats describes the search with the best bound, and gives the work of all. The Race may be nil.
+func (r *race) addStats(stats map[string]any) (work int64) {
+	var best *entrant
+	for k := 0; r != nil && k < len(r.entrants); k++ {
+		e := r.entrants[k]
+		if work += e.Work(); e.Work() > 0 && (best == nil || e.Bound() > best.Bound()) {
+			best = e
+		}
+	}
+	if best != nil {
+		best.AddStats(stats)
+		stats["block_work"] = work
+	}
+	return work
+}

@@ -1,0 +1,218 @@
+package branchprice
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/local"
+)
+
+const (
+	// maxCuts is how many results of whole searches a block keeps.
+	maxCuts = 8
+	// maxCellWork is the work of relaxing all cells of a block once, from which whole searches take over.
+	maxCellWork = 2000
+	// Each pass of whole searches is ladder times as exact as the one before.
+	ladder = 5
+	// A pass is not made longer if its columns have taken unsettledShare of the distance to the bound.
+	unsettledShare = 0.15
+)
+
+// priceLocally looks for better columns near the best feasible one and, in turn, near one of the
+// others that has other integers. Foreign, if not nil, is a start for the links too.
+func (b *block) priceLocally(ctx context.Context, round int64, foreign []float64, tolerance float64) {
+	best, _ := b.bestFeasible(b.multiplier)
+	if best == nil {
+		start := middle(b.root[:len(b.Variables)])
+		if relaxed, _ := b.best(b.multiplier); relaxed != nil {
+			start = relaxed.point
+		}
+		b.descend(ctx, start, tolerance)
+		return
+	}
+	b.columns = slices.DeleteFunc(b.columns, func(c *column) bool { return !c.feasible })
+	rivals := b.rivals(best)
+	if foreign != nil {
+		b.descend(ctx, append(slices.Clone(foreign), best.point[len(foreign):]...), tolerance)
+	}
+	if b.descend(ctx, best.point, tolerance); len(rivals) > 0 {
+		b.descend(ctx, rivals[int(round)%len(rivals)].point, tolerance)
+	}
+}
+
+// foreignLinks gives each block with integer links those of another block's best column, or nil.
+// A local solve cannot change integers, but what suits one scenario often suits the next.
+func (s *Search) foreignLinks() [][]float64 {
+	foreign := make([][]float64, len(s.blocks))
+	for k, b := range s.blocks {
+		other := s.blocks[(k+1+int(s.rounds)%(len(s.blocks)-1))%len(s.blocks)]
+		if s.global && slices.ContainsFunc(b.Links, s.integer) && slices.Equal(b.Links, other.Links) {
+			if best, _ := other.bestFeasible(b.multiplier); best != nil {
+				foreign[k] = best.Z
+			}
+		}
+	}
+	return foreign
+}
+
+// rivals lists the best columns of a few other assignments of the integers.
+func (b *block) rivals(best *column) (found []*column) {
+	const most = 3
+	columns := slices.SortedFunc(slices.Values(b.columns), func(x, y *column) int {
+		return cmp.Compare(x.Tilted(b.multiplier), y.Tilted(b.multiplier))
+	})
+	for _, c := range columns {
+		same := func(other *column) bool { return b.sameIntegers(c, other) }
+		if len(found) < most && !same(best) && !slices.ContainsFunc(found, same) {
+			found = append(found, c)
+		}
+	}
+	return found
+}
+
+func (b *block) sameIntegers(x, y *column) bool {
+	for j := range b.Model.Variables {
+		if b.Model.Variables[j].Integer && math.Abs(x.point[j]-y.point[j]) > 0.5 {
+			return false
+		}
+	}
+	return true
+}
+
+// descend solves the sub-problem locally, with the integers of start.
+func (b *block) descend(ctx context.Context, start []float64, tolerance float64) {
+	const maxIterations = 40
+	choices := local.Choose(b.Model, start)
+	for l, side := range b.box {
+		if choices.Box[l] = choices.Box[l].Intersect(side); choices.Box[l].IsEmpty() {
+			choices.Box[l] = interval.Point(side.Clamp(start[l]))
+		}
+	}
+	request := choices.Request(start, 0)
+	request.Cost, request.Tolerance, request.MaxIterations = b.tilt(len(start)), tolerance/10, maxIterations
+	result := b.local.Solve(ctx, request)
+	b.work, b.localWork = b.work+result.Work+10, b.localWork+result.Work+10
+	b.addFeasible(result.X, tolerance)
+}
+
+// tilt is −multiplier, as a cost on so many variables.
+func (b *block) tilt(variables int) []float64 {
+	cost := make([]float64, variables)
+	for l, m := range b.multiplier {
+		cost[l] = -m
+	}
+	return cost
+}
+
+// priceGlobally solves the sub-problem by a whole search of the engine, which tightens bounds
+// under its own cutoff as cells cannot. Its result is a Lagrangian cut, f ≥ bound + multiplier·z.
+func (b *block) priceGlobally(ctx context.Context, worker int, gap float64, effort int64, options solvers.Options) {
+	best, attained := b.bestFeasible(b.multiplier)
+	if b.coarse = false; b.bound >= min(attained-gap, b.cutoff) {
+		return
+	}
+	q := engine.NewQuery(options)
+	q.RelativeGap, q.AbsoluteGap, q.Cutoff, q.WorkLimit, q.Light = 0, gap, min(b.cutoff, attained-gap), effort, true
+	q.Box, q.Cost = slices.Clone(b.data), b.tilt(len(b.data))
+	if copy(q.Box, b.box); best != nil {
+		q.Starts = [][]float64{append(slices.Clone(best.point), middle(b.data[len(best.point):])...)}
+	}
+	outcome := b.load(worker).Solve(ctx, q)
+	if b.work += outcome.Work + 20; outcome.X != nil {
+		b.addFeasible(outcome.X, options.FeasibilityTolerance)
+	}
+	b.coarse = outcome.Stop == solvers.IterationLimit
+	if outcome.Bound > b.bound {
+		b.addCut(outcome.Bound)
+	}
+}
+
+// addCut keeps a bound on the sub-problem, less what the sum of a cost and its multiplier may have lost in rounding.
+func (b *block) addCut(bound float64) {
+	cut := &cell{constant: bound, axes: make([]axis, len(b.box))}
+	for l, side := range b.box {
+		if cut.axes[l] = (axis{b.multiplier[l], side}); side.IsBounded() && bound < infinity {
+			cut.constant -= 4 * epsilon * (math.Abs(bound) + (b.costSize+math.Abs(b.multiplier[l]))*side.Mag())
+		}
+	}
+	if bound == infinity {
+		b.cells, b.bounds = b.cells[:0], b.bounds[:0]
+	} else {
+		b.cuts = append(b.cuts[max(len(b.cuts)+1-maxCuts, 0):], cut)
+	}
+	b.sumUp()
+}
+
+// choosePricing turns to whole searches once the cells have become many, or their LPs slow.
+// Cells save a search's start and share its work among rounds, but a search prunes far better.
+func (s *Search) choosePricing() {
+	var cells, work, relaxations int64
+	for _, b := range s.blocks {
+		cells, work, relaxations = cells+int64(len(b.cells)), work+b.work-b.localWork, relaxations+b.relaxations
+	}
+	perBlock := cells * work / max(relaxations, 1) / int64(len(s.blocks))
+	if s.global || s.pricing == "cells" || s.pricing == "auto" && float64(perBlock) < maxCellWork {
+		return
+	}
+	s.global, s.effort = true, 2*max(perBlock, 500)
+	for _, b := range s.blocks {
+		b.global = true
+		b.priceLocally(s.ctx, 0, nil, s.options.FeasibilityTolerance)
+	}
+	s.level, s.effortOfPass = -infinity, s.effort*int64(len(s.blocks))/2
+}
+
+// wanted is how far below the columns' value the blocks' bounds may stay together: what that has
+// to spare above the cutoff or, if the node will be split anyway, what it lacks.
+func (s *Search) wanted(level float64) float64 {
+	return s.fineness * max(math.Min(math.Abs(level-s.monitor.Cutoff()), 0.1*math.Abs(level)), s.tolerance(level)/5)
+}
+
+// priceGlobally solves the sub-problems at the centre by whole searches. It gets to the wanted
+// precision in a few passes, since rough ones are cheap, and may find columns that change the centre.
+func (s *Search) priceGlobally() bool {
+	if !s.evaluate(s.centre) {
+		return false
+	}
+	n, batch, rough := len(s.blocks), max(2*s.workers(), len(s.blocks)/32), min(s.level-s.dual, math.Abs(s.level))/ladder
+	short, start := 0, s.boundingWork()
+	defer func() { s.effortOfPass = s.boundingWork() - start }()
+	for from := 0; from < n && s.advance(s.bound); from += batch {
+		reached := s.rest
+		for k, b := range s.blocks {
+			if _, value := b.best(b.multiplier); k < from || value == infinity {
+				reached += b.bound
+			} else {
+				reached += value
+			}
+		}
+		gap := s.wanted(s.level) / float64(n)
+		if beyond := reached - s.monitor.Cutoff(); beyond > 0 {
+			gap = max(0.99*beyond/float64(n-from), gap/2)
+		}
+		if rough > 1.7*float64(n)*gap {
+			gap = rough / float64(n)
+		}
+		part := s.blocks[from:min(from+batch, n)]
+		s.inParallel(len(part), func(worker, k int) { part[k].priceGlobally(s.ctx, worker, gap, s.effort, s.options) })
+		for _, b := range part {
+			if b.coarse {
+				short++
+			}
+		}
+		if !s.sumUp() {
+			return false
+		}
+	}
+	// While short searches still find much better columns, longer ones would be for multipliers that will not last.
+	before := s.level
+	if s.level = s.valueAt(s.centre); short > 0 && before-s.level < unsettledShare*(before-s.dual) {
+		s.effort += s.effort * int64(min(1+8*short/n, 3))
+	}
+	return true
+}

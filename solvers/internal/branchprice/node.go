@@ -1,0 +1,395 @@
+package branchprice
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
+	"github.com/sunder-solver/sunder/solvers/internal/bundle"
+	"github.com/sunder-solver/sunder/solvers/internal/candidates"
+)
+
+// These shares are of the node's gap.
+const (
+	// precisionShare is what all sub-problems together may leave unproved, and a cell is split for
+	// excessFactor times its part of that. While the master promises more, promiseShare of that counts.
+	precisionShare, excessFactor, promiseShare = 0.08, 2, 0.3
+	// worthShare is the gain that is worth a round of cells, and globalWorthShare one of local solves.
+	worthShare, globalWorthShare = 0.15, 0.1
+	// firstSize and longestSize are sizes of a step, times the number of blocks. The second holds for local pricing.
+	firstSize, longestSize = 3, 30
+)
+
+const (
+	// leastSplits is how many cells a block may split in a round.
+	leastSplits = 3
+	// A node is not split while more than coarseShare of the blocks want to split cells.
+	coarseShare = 0.25
+)
+
+// process is the state of the node in process.
+type process struct {
+	box           box
+	bound, proven float64
+	depth         int
+	// centre has the best multipliers, with the value level, and size is that of the next step from there.
+	centre      *bundle.Multipliers
+	level, size float64
+	// at are the multipliers that the blocks have now. They prove the bound dual, of which rest is
+	// not the blocks', with the reduced costs reduced.
+	at         *bundle.Multipliers
+	dual, rest float64
+	reduced    []float64
+	// latest is the latest solution of the master problem, over these columns. Its X is nil before the first.
+	latest   bundle.Step
+	columns  [][]bundle.Column
+	support  [][]weighted
+	promise  float64
+	profiles []profile
+	fineness float64
+	// aside says that the node is not one of the tree, so that its bound is not to be reported.
+	aside bool
+	// effortOfPass is the work of the latest pass of whole searches.
+	effortOfPass int64
+}
+
+// weighted is a column with its weight in the master's solution.
+type weighted struct {
+	*column
+	weight float64
+}
+
+// solveNode bounds a node, and splits it if it stays open.
+func (s *Search) solveNode(n *node) {
+	if n.bound >= s.monitor.Cutoff() {
+		return
+	}
+	s.nodes++
+	open := s.begin(n) && s.raiseBound()
+	s.pseudocosts.observe(n.from, n.bound, s.bound, open, s.gap(n.bound))
+	if open {
+		s.branch()
+	}
+}
+
+// begin makes a node the one in process, and reports whether what it inherits leaves it open.
+func (s *Search) begin(n *node) bool {
+	l := n.inherited
+	s.box, s.bound, s.depth, s.centre, s.size = reuse.Copy(s.box, n.box), n.bound, n.depth, l.centre, l.size
+	s.latest, s.promise, s.fineness = bundle.Step{}, 0, 1
+	for k, b := range s.blocks {
+		for i, j := range b.Links {
+			b.box[i] = l.box[j]
+		}
+		if l.blocks != nil {
+			b.copyFrom(&l.blocks[k])
+			continue
+		}
+		whole := &cell{constant: -infinity}
+		for _, side := range b.box {
+			whole.axes = append(whole.axes, axis{reach: side})
+		}
+		b.copyFrom(&knowledge{cells: []*cell{whole}})
+	}
+	return s.step("inheriting", func() bool { return s.propagate() && s.evaluate(s.centre) })
+}
+
+// raiseBound takes steps for as long as they pay, and reports whether the node is still open.
+func (s *Search) raiseBound() bool {
+	if !s.step("pricing", func() bool { return s.priceAt(s.centre) }) {
+		return false
+	}
+	if s.level = s.estimate(); !s.step("aligning the multipliers", s.align) {
+		return false
+	}
+	for s.step("a bundle step", s.ascend) && s.step("the search for points", func() bool { return s.findPoints(true) }) {
+		before, level := s.bound, s.level
+		if !s.aside {
+			s.open.update(&node{slices.Clone(s.box), s.bound, s.depth, origin{none}, &legacy{centre: s.centre, size: s.size}})
+		}
+		if s.global && s.level-s.bound > 1.2*s.wanted(s.level) && s.advance(s.bound) {
+			if !s.step("solving the blocks", s.priceGlobally) || !s.findProposals() {
+				return false
+			}
+			if s.bound > before || s.level < level || slices.ContainsFunc(s.blocks, func(b *block) bool { return b.coarse }) {
+				continue
+			}
+		}
+		if !s.step("probing", s.probe) {
+			return false
+		}
+		if !s.advance(s.bound) || !(s.bound-before > 0.3*s.gap(before)) && !s.refinesFurther() {
+			return true
+		}
+	}
+	return false
+}
+
+// ascend takes steps of the bundle method until they promise little, or keep gaining little.
+func (s *Search) ascend() bool {
+	for slow, start := 0, s.boundingWork(); s.advance(s.bound); {
+		s.choosePricing()
+		before, worthwhile := s.level, s.worthwhile()
+		if !s.bundleStep() || !s.findPoints(false) {
+			return false
+		}
+		if slow++; s.level-before > worthwhile {
+			slow = 0
+		}
+		patience := 3
+		if s.depth == 0 || s.global {
+			patience *= 2
+		}
+		if _, incumbent := s.monitor.Incumbent(); s.global && (s.level > incumbent+s.tolerance(0) || s.boundingWork()-start > 2*s.effortOfPass) {
+			break // the columns promise what cannot be, or have had their share
+		}
+		if !s.isCoarse() && (slow >= patience || s.promise < s.worthwhile()) {
+			break
+		}
+	}
+	return true
+}
+
+// worthwhile is the least gain that is worth a round.
+func (s *Search) worthwhile() float64 {
+	if s.global && s.level > -infinity {
+		return globalWorthShare * max(s.wanted(s.level), min(s.level-s.bound, math.Abs(s.level))/ladder)
+	}
+	share := float64(worthShare)
+	if s.depth == 0 {
+		share /= 3
+	}
+	return share * s.fineness * s.gap(max(s.bound, s.level))
+}
+
+// refinesFurther asks for more exact sub-problems where no master variable is worth a split.
+func (s *Search) refinesFurther() bool {
+	const finest = 1e-4
+	if s.fineness < finest || s.aside || s.hasCandidate() {
+		return false
+	}
+	if x := s.point(); s.roundFirstStage(x) { // the blocks agree, so it may be the incumbent that is wanting
+		s.complete(x, s.startFrom(x), int64(float64(s.windowEffort())*(1/s.fineness-1)/3), "blocks")
+	}
+	s.fineness /= 4
+	return true
+}
+
+// isCoarse reports whether so many blocks need a better relaxation that a split would only double that work.
+func (s *Search) isCoarse() bool {
+	coarse := 0
+	for _, b := range s.blocks {
+		if b.coarse && !b.global {
+			coarse++
+		}
+	}
+	return float64(coarse) > coarseShare*s.fineness*float64(len(s.blocks))
+}
+
+// bundleStep solves the master problem, prices its multipliers, and makes them the centre if they are better.
+func (s *Search) bundleStep() bool {
+	if !s.solveMaster() {
+		s.promise = 0
+		return s.priceAt(s.centre)
+	}
+	if s.depth > 0 && !s.global && !s.isCoarse() && s.promise < s.worthwhile() {
+		return true
+	}
+	if !s.priceAt(s.latest.Multipliers) {
+		return false
+	}
+	gain := s.moveCentre()
+	switch {
+	case gain > 0.6*s.promise && s.latest.Residual > 1e-3:
+		s.size *= 2
+	case gain < -0.3*s.promise:
+		s.size /= 2
+	}
+	return s.align()
+}
+
+// moveCentre takes the blocks' multipliers if they are better than the centre, and gives the gain.
+func (s *Search) moveCentre() (gain float64) {
+	if s.global {
+		s.level = s.valueAt(s.centre)
+	}
+	value := s.estimate()
+	if gain = value - s.level; gain > 0 || s.level == -infinity {
+		s.centre, s.level = s.at, value
+	}
+	if math.IsNaN(gain) {
+		return 0
+	}
+	return gain
+}
+
+// estimate is the dual function at the blocks' multipliers: their bound or, where they are priced locally, their best columns.
+func (s *Search) estimate() float64 {
+	if s.global {
+		return s.valueAt(s.at)
+	}
+	return s.dual
+}
+
+// valueAt is the dual function as the columns have it.
+func (s *Search) valueAt(at *bundle.Multipliers) float64 {
+	value, _ := s.master.Bound(at, s.box)
+	for k, b := range s.blocks {
+		if best, tilted := b.best(at.Copies[k]); best != nil {
+			value += tilted
+		} else {
+			value += b.bound
+		}
+	}
+	return value + s.form.Offset
+}
+
+// solveMaster takes a longer step for as long as only its size keeps it from promising enough.
+func (s *Search) solveMaster() bool {
+	const attempts, growth = 3, 5
+	gap := s.gap(max(s.bound, s.level))
+	unit := gap / float64(len(s.blocks))
+	if s.size == 0 {
+		s.size = firstSize * unit
+	}
+	s.size = min(max(s.size, 0.3*unit), 1e5*unit)
+	longest := infinity
+	if s.global && s.bound > -infinity { // a longer step would only dodge the few columns that are known
+		longest = longestSize * max(s.gap(s.bound), 20*s.tolerance(0)) / float64(len(s.blocks))
+		s.size = min(s.size, longest)
+	}
+	s.columns, s.support = slices.Grow(s.columns[:0], len(s.blocks))[:len(s.blocks)], slices.Grow(s.support[:0], len(s.blocks))[:len(s.blocks)]
+	for k, b := range s.blocks {
+		s.columns[k] = b.offerColumns(s.columns[k], s.centre.Copies[k])
+	}
+	if s.global { // new columns may have shown the centre to be worse
+		s.level = s.valueAt(s.centre)
+	}
+	for attempt := 1; ; attempt++ {
+		step, ok := s.master.Solve(s.ctx, bundle.Request{Box: s.box, Columns: s.columns, Centre: s.centre, Size: s.size, Precision: 0.2 * s.worthwhile()})
+		if !ok {
+			s.latest = bundle.Step{}
+			return false
+		}
+		s.latest, s.promise = step, step.Value+s.form.Offset-s.level
+		held := s.size * step.Residual * step.Residual * float64(len(s.blocks)) // what the step owes to its size
+		if attempt == attempts || growth*s.size > longest || s.promise > s.worthwhile() || growth*held < s.worthwhile()/4 {
+			break
+		}
+		s.size *= growth
+	}
+	for k, b := range s.blocks {
+		s.support[k] = s.support[k][:0]
+		for c, column := range b.columns {
+			if weight := s.latest.Weights[k][c]; weight > 0.01 {
+				s.support[k] = append(s.support[k], weighted{column, weight})
+			}
+		}
+	}
+	return true
+}
+
+// precision is the gain in one sub-problem that matters.
+func (s *Search) precision() float64 {
+	return precisionShare * s.fineness * s.gap(s.bound) / float64(len(s.blocks))
+}
+
+// priceAt solves the sub-problems for some multipliers, and reports whether the node is still open.
+func (s *Search) priceAt(at *bundle.Multipliers) bool {
+	const lag = 16
+	if s.rounds++; !s.evaluate(at) {
+		return false
+	}
+	p := pricing{ctx: s.ctx, tolerance: s.options.FeasibilityTolerance, precision: s.precision(), splits: leastSplits, width: lag * s.fineness * s.sharedWidth()}
+	p.excess = max(excessFactor*p.precision, promiseShare*min(s.promise, s.gap(s.bound))/float64(len(s.blocks)))
+	if s.rounds == 1 {
+		p.splits = 0
+	}
+	foreign := s.foreignLinks()
+	s.inParallel(len(s.blocks), func(worker, k int) {
+		if b := s.blocks[k]; b.global && (s.rounds > 1 || b.bound > -infinity) {
+			b.priceLocally(s.ctx, s.rounds, foreign[k], s.options.FeasibilityTolerance)
+		} else {
+			b.price(worker, p)
+		}
+	})
+	return s.sumUp() && s.narrow()
+}
+
+// sharedWidth is the largest relative width of a shared variable, and 1 if there is none.
+func (s *Search) sharedWidth() (widest float64) {
+	some := false
+	for j, side := range s.box {
+		if s.isShared(j) {
+			some, widest = true, max(widest, candidates.RelativeWidth(side, s.root[j]))
+		}
+	}
+	if !some {
+		return 1
+	}
+	return max(widest, 1.0/64)
+}
+
+// evaluate gives the blocks some multipliers, and bounds the node with what they know already.
+func (s *Search) evaluate(at *bundle.Multipliers) bool {
+	s.at = at
+	s.eachIndex(func(k int) { s.blocks[k].evaluate(at.Copies[k]) })
+	rest, reduced := s.master.Bound(at, s.box)
+	s.rest, s.reduced = interval.AddDown(rest, s.form.Offset), reuse.Copy(s.reduced, reduced)
+	return s.sumUp()
+}
+
+// sumUp adds the blocks' bounds, and gives each the value at which it alone would close the node.
+func (s *Search) sumUp() bool {
+	s.dual = s.rest
+	for _, b := range s.blocks {
+		if b.bound == infinity {
+			return false
+		}
+		s.dual = interval.AddDown(s.dual, b.bound)
+	}
+	cutoff := s.monitor.Cutoff()
+	for _, b := range s.blocks {
+		if b.cutoff = infinity; s.dual > -infinity {
+			b.cutoff = interval.AddUp(b.bound, interval.SubUp(cutoff, s.dual))
+		}
+	}
+	s.work += int64(len(s.blocks)) / 10
+	s.bound = max(s.bound, s.dual)
+	return s.bound < cutoff
+}
+
+// narrow confines the box to what every block can reach.
+func (s *Search) narrow() bool {
+	s.eachIndex(func(k int) { s.blocks[k].narrow() })
+	return s.gatherBoxes()
+}
+
+func (s *Search) gatherBoxes() bool {
+	changed := false
+	for _, b := range s.blocks {
+		for l, j := range b.Links {
+			both := s.box[j].Intersect(b.box[l])
+			if both.IsEmpty() {
+				return false
+			}
+			s.box[j], changed = both, changed || both != s.box[j]
+		}
+	}
+	return !changed || s.propagate()
+}
+
+// propagate narrows the box by the master's rows, and hands it to the blocks.
+func (s *Search) propagate() bool {
+	before := s.linear.Work()
+	s.linear.Load(nil)
+	if !s.linear.Confine(s.box) || !s.linear.Propagate() {
+		return false
+	}
+	s.work += s.linear.Work() - before
+	copy(s.box, s.linear.Box())
+	precision := s.precision()
+	s.eachIndex(func(k int) { s.blocks[k].confine(s.box, precision) })
+	return true
+}

@@ -1,0 +1,367 @@
+// Package branchprice solves a model by its blocks: a tree over the linking variables, whose
+// bounds come from the Lagrangian dual of the copies and the linking rows.
+//
+//	search.go                 the tree
+//	node.go                   the bundle method in one node, over package bundle
+//	pricing.go, global.go     a block's sub-problem: by cells that last from round to round, or by whole searches
+//	probing.go, branch.go     narrowing and splitting the box of the linking variables
+//	benders.go                a master problem with Lagrangian cuts, for binary first stages
+//	primal.go, window.go      points, found a few blocks at a time
+//	resume.go                 nodes in checkpoints and on clusters
+//
+// A bound is always a sum of the blocks' proven bounds. Columns and the master problem only steer.
+// All values are those of the model as a minimisation.
+package branchprice
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/expr/structure"
+	"github.com/sunder-solver/sunder/internal/model/partition"
+	"github.com/sunder-solver/sunder/internal/model/subtree"
+	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/bounder"
+	"github.com/sunder-solver/sunder/solvers/internal/bundle"
+	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/local"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
+	"github.com/sunder-solver/sunder/solvers/internal/parallel"
+	"github.com/sunder-solver/sunder/solvers/internal/presolve"
+	"github.com/sunder-solver/sunder/solvers/internal/template"
+	"github.com/sunder-solver/sunder/solvers/internal/tree"
+)
+
+var infinity = math.Inf(1)
+
+const none = -1
+
+// box is an interval for each of some variables.
+type box = []interval.Interval
+
+// Search is the search on one partition.
+type Search struct {
+	Partition *partition.Partition
+
+	ctx       context.Context
+	options   solvers.Options
+	monitor   *tree.Monitor
+	pause     func()
+	structure *Structure
+	candidate int
+	reduction *presolve.Reduction
+	form      *partition.Form
+	master    *bundle.Master
+	blocks    []*block
+	programs  int
+	// linear propagates the master's rows, and root holds the master variables of every feasible point.
+	linear *bounder.Bounder
+	root   box
+	// global says that some blocks are priced by whole searches.
+	global bool
+	effort int64
+
+	open frontier
+	// abandoned is the least bound of a node that could be neither closed nor split.
+	abandoned     float64
+	abandons      int
+	nodes, rounds int64
+	work          int64 // but for that of the blocks, the master and the heuristics
+	stop          solvers.Stop
+	// cluster, if set, gets the open nodes after the ramp-up.
+	cluster subtree.Coordinator
+	// elsewhere counts the nodes that are open there, and onWorker says that this search is one of its workers.
+	elsewhere         int64
+	planted, onWorker bool
+	lost              error // the debug solution, or the cluster
+
+	settings
+	process
+	primal      primal
+	pseudocosts pseudocosts
+	benders     *benders // nil unless the first stage is binary, and the root has been split
+	strongWork  int64
+}
+
+// node is a box of the master variables, with all that its parent has learnt.
+type node struct {
+	box   box
+	bound float64
+	depth int
+	// from says which split has made the node.
+	from      origin
+	inherited *legacy
+}
+
+// legacy is the state of a node, which its children share and start from.
+type legacy struct {
+	box    box
+	centre *bundle.Multipliers
+	size   float64
+	// blocks is nil for the root, and for a node that has been stored.
+	blocks []knowledge
+	bytes  int
+}
+
+// New prepares the search on one of a structure's partitions. It gives points and bounds to the monitor.
+func (st *Structure) New(candidate int, options solvers.Options, monitor *tree.Monitor) *Search {
+	s := &Search{Partition: st.Candidates[candidate], structure: st, candidate: candidate, options: options, monitor: monitor, reduction: st.reduction}
+	s.settings = settingsOf(options)
+	s.abandoned, s.proven, s.open.budget = infinity, -infinity, frontierBudget(options)
+	return s
+}
+
+// Run searches until the gap is closed, a limit is reached or no node is left. Between its steps
+// it calls pause. It fails only if it loses the debug solution, or its cluster.
+func (s *Search) Run(ctx context.Context, pause func()) error {
+	s.ctx, s.pause = ctx, pause
+	if s.compile() {
+		s.plant()
+	} else if s.audit(s.reduction.DebugSolution != nil, false, "propagation"); ctx.Err() != nil {
+		s.stop = tree.StopOf(ctx)
+		return nil
+	}
+	for s.advance(infinity) && s.open.len() > 0 {
+		if s.cluster != nil && s.open.len() > 1 && s.boundingWork() > subtree.RampUpWork {
+			s.handOver()
+			break
+		}
+		s.solveNext()
+		s.benders.takeTurn(s)
+	}
+	return s.lost
+}
+
+// solveNext solves a node. One that is given up stays unsettled, for a checkpoint.
+func (s *Search) solveNext() {
+	abandons := s.abandons
+	s.solveNode(s.open.pop())
+	s.open.release(s.abandons > abandons)
+}
+
+// compile prepares the blocks and the root's box, and reports whether they may be feasible.
+func (s *Search) compile() bool {
+	s.form = s.Partition.Restate()
+	s.work += int64(s.form.Model.Len())
+	s.prepareMaster()
+	for k := range s.form.Blocks {
+		part := &s.form.Blocks[k]
+		b := &block{Block: part, local: local.New(part.Model), checker: expr.NewChecker(part.Model), scratch: make([]float64, len(part.Links))}
+		for b.shared < len(b.Links) && s.isShared(b.Links[b.shared]) && !s.integer(b.Links[b.shared]) {
+			b.shared++
+		}
+		s.blocks = append(s.blocks, b)
+	}
+	s.sharePrograms()
+	var infeasible atomic.Bool
+	s.each(func(worker int, b *block) {
+		if !b.compile(s.ctx, worker, s.options.FeasibilityTolerance) {
+			infeasible.Store(true)
+		}
+	})
+	if s.linear == nil || infeasible.Load() || s.ctx.Err() != nil {
+		return false
+	}
+	s.primal.start(s)
+	s.pseudocosts = make(pseudocosts, len(s.root))
+	s.box = slices.Clone(s.root)
+	feasible := s.gatherBoxes()
+	s.root = slices.Clone(s.box)
+	return feasible
+}
+
+// sharePrograms compiles the blocks of one shape once, where that leaves their LPs as they are.
+func (s *Search) sharePrograms() {
+	const growth = 1
+	models := make([]*expr.Model, len(s.blocks))
+	for k, b := range s.blocks {
+		models[k] = b.Model
+	}
+	shaped := structure.Compose(new(expr.Model), models...)
+	members := make([][]int, shaped.Shapes)
+	for k, sc := range shaped.Scenarios {
+		members[sc.Shape] = append(members[sc.Shape], k)
+	}
+	s.programs = len(s.blocks)
+	for _, shape := range members {
+		compiled, boxes := template.Share(gather(models, shape), growth, func(m *expr.Model) *engine.Program {
+			return compileBlock(s.ctx, m, s.options.FeasibilityTolerance, 0).Program
+		})
+		if compiled == nil {
+			continue
+		}
+		shared := &program{compiled, make([]*bounder.Bounder, s.workers())}
+		for i, k := range shape {
+			s.blocks[k].program, s.blocks[k].data = shared, boxes[i]
+		}
+		s.programs -= len(shape) - 1
+	}
+}
+
+func (b *block) compile(ctx context.Context, worker int, tolerance float64) bool {
+	if b.program == nil {
+		b.program, b.data = compileBlock(ctx, b.Model, tolerance, 1), template.Bounds(b.Model)
+		b.work += 3 * int64(b.Model.Len())
+	}
+	if b.program.Infeasible() {
+		return false
+	}
+	for id := range expr.ID(b.Model.Len()) {
+		for _, coef := range b.Model.Coefs(id) {
+			b.costSize = max(b.costSize, math.Abs(coef))
+		}
+	}
+	relaxer := b.load(worker)
+	feasible := relaxer.Confine(b.data) && relaxer.Propagate()
+	b.root = slices.Clone(relaxer.Box())
+	b.box = slices.Clone(b.root[:len(b.Links)])
+	return feasible
+}
+
+// isShared reports whether most blocks have a master variable.
+func (s *Search) isShared(j int) bool {
+	return 2*s.master.Copies(j) > max(s.Partition.Blocks, 4)
+}
+
+func (s *Search) prepareMaster() {
+	f, linear := s.form, new(expr.Model)
+	for _, j := range f.Master {
+		linear.AddVariable(f.Model.Variables[j])
+	}
+	rows, links := make([]*lp.Row, len(f.Rows)), make([][]int, len(f.Blocks))
+	for i, r := range f.Rows {
+		rows[i] = &lp.Row{Index: r.Index, Coef: r.Coef, Lower: interval.SubDown(r.Lower, r.Constant), Upper: interval.SubUp(r.Upper, r.Constant)}
+		linear.Constrain("", rows[i].Lower, sumOf(linear, rows[i]), rows[i].Upper)
+	}
+	for k := range f.Blocks {
+		links[k] = f.Blocks[k].Links
+	}
+	linear.Minimize(linear.Const(0))
+	s.master = bundle.New(f.Cost, rows, links, s.eachIndex)
+	if p := compileBlock(s.ctx, linear, s.options.FeasibilityTolerance, 0); !p.Infeasible() {
+		s.linear, s.root = bounder.New(p.Program), p.Box()
+	}
+}
+
+// sumOf is the sum of a row, in a model whose first variables are the row's.
+func sumOf(m *expr.Model, row *lp.Row) expr.ID {
+	terms := make([]expr.Term, len(row.Index))
+	for l, j := range row.Index {
+		terms[l] = expr.Term{Coef: row.Coef[l], Node: m.Var(int(j))}
+	}
+	return m.Linear(0, terms...)
+}
+
+// advance reports the least bound, of the open nodes and of one in hand, and says whether to go on.
+func (s *Search) advance(inHand float64) bool {
+	if s.aside {
+		inHand = infinity
+	}
+	s.proven = max(s.proven, min(inHand, s.open.bound(), s.abandoned, s.monitor.Cutoff()))
+	if s.lost == nil {
+		s.stop = s.monitor.Advance(s.ctx, s.proven, s.nodes, int64(s.open.len()))
+	}
+	if s.pause(); s.stop == "" {
+		s.stop = tree.StopOf(s.ctx)
+	}
+	return !s.isOver() && s.abandoned > -infinity
+}
+
+// isOver reports whether a limit is reached, or the gap closed. Only its coordinator may find a worker's gap small enough.
+func (s *Search) isOver() bool {
+	return s.stop != "" || s.lost != nil || s.ctx.Err() != nil || !s.onWorker && s.monitor.Closed()
+}
+
+// Bound is the search's own.
+func (s *Search) Bound() float64 { return s.proven }
+
+// Nodes counts the nodes that have been solved, and the open ones.
+func (s *Search) Nodes() (solved, open int64) { return s.nodes, max(s.elsewhere, int64(s.open.len())) }
+
+// Stop is the limit that has ended the search, if one has.
+func (s *Search) Stop() solvers.Stop { return s.stop }
+
+// Work is the effort so far, in units of about a microsecond.
+func (s *Search) Work() int64 { return s.boundingWork() + s.primal.work }
+
+func (s *Search) boundingWork() int64 {
+	work := s.work
+	if s.master != nil {
+		work += s.master.Work
+	}
+	for _, b := range s.blocks {
+		work += b.work
+	}
+	return work
+}
+
+// AddStats adds the search's figures to those of a result.
+func (s *Search) AddStats(stats map[string]any) {
+	var relaxations int64
+	for _, b := range s.blocks {
+		relaxations += b.relaxations
+	}
+	p := s.Partition
+	stats["blocks"], stats["linking_variables"], stats["linking_constraints"] = p.Blocks, p.LinkingVariables, p.LinkingRows
+	stats["programs"], stats["block_nodes"], stats["rounds"], stats["relaxations"] = s.programs, s.nodes, s.rounds, relaxations
+}
+
+// gap is the gain that would close a node with this bound, or a guess at a gain that matters.
+func (s *Search) gap(bound float64) float64 {
+	switch cutoff := s.monitor.Cutoff(); {
+	case math.IsInf(bound, 0) && math.IsInf(cutoff, 0):
+		return 1
+	case math.IsInf(bound, 0):
+		return max(math.Abs(cutoff), 1e-3)
+	case cutoff < infinity:
+		return max(cutoff-bound, s.tolerance(cutoff)/4)
+	}
+	return max(0.2*math.Abs(bound), 1e-3)
+}
+
+// tolerance is the absolute gap at which the search ends, for an optimum near the incumbent or else near value.
+func (s *Search) tolerance(value float64) float64 {
+	if _, incumbent := s.monitor.Incumbent(); incumbent < infinity {
+		value = incumbent
+	}
+	value = min(math.Abs(value), 1e15)
+	return max(value-tree.Cutoff(value, s.options.RelativeGap, s.options.AbsoluteGap), 1e-9*(1+value))
+}
+
+func (s *Search) integer(j int) bool { return s.form.Model.Variables[s.form.Master[j]].Integer }
+
+func (s *Search) workers() int { return min(max(s.options.Threads, 1), len(s.blocks)) }
+
+// each calls work for every block, on all threads.
+func (s *Search) each(work func(worker int, b *block)) {
+	s.inParallel(len(s.blocks), func(worker, k int) { work(worker, s.blocks[k]) })
+}
+
+// eachIndex is for steps that take a microsecond or so for a block, and so pay for threads only with many.
+func (s *Search) eachIndex(work func(k int)) {
+	const leastEntries = 1000
+	if len(s.blocks)*len(s.blocks[0].Links) < leastEntries {
+		for k := range s.blocks {
+			work(k)
+		}
+		return
+	}
+	s.inParallel(len(s.blocks), func(_, k int) { work(k) })
+}
+
+func (s *Search) inParallel(count int, work func(worker, k int)) {
+	var next atomic.Int64
+	workers := min(s.workers(), count)
+	batch := int64(1 + count/(32*max(workers, 1)))
+	parallel.Run(workers, func(worker int) {
+		for from := next.Add(batch) - batch; from < int64(count); from = next.Add(batch) - batch {
+			for k := int(from); k < min(int(from+batch), count); k++ {
+				work(worker, k)
+			}
+		}
+	})
+}
