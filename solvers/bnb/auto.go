@@ -24,7 +24,8 @@ const (
 	surrogateShare = 0.1
 	// Blocks have the first turn if their number times their merit reaches this. The tree's
 	// size is exponential in that number, and its root alone may take longer than their whole search.
-	firstByBlocks = 16
+	// A large block counts once for each nodesPerBlock of its graph.
+	firstByBlocks, nodesPerBlock = 16, 40
 )
 
 // automatic is the method as method=auto runs it: the tree, in a race with searches by blocks, and
@@ -37,21 +38,21 @@ type automatic struct {
 
 func volunteer(_ context.Context, model *expr.Model) (solvers.Solver, string) {
 	a := automatic{blocksFrom: 100_000, surrogatesFrom: 1_500_000}
-	if len(model.Variables) < firstByBlocks && !partition.IsStated(model) {
-		return a, "the model has no structure on which another method is faster"
+	var p *partition.Partition
+	if len(model.Variables) >= firstByBlocks || partition.IsStated(model) {
+		p = partition.Repeated(model)
 	}
-	found := partition.Find(model)
 	switch {
-	case len(found) == 0:
+	case p == nil:
 		return a, "the model has no structure on which another method is faster"
-	case found[0].Stated:
+	case p.Stated:
 		a.blocksFirst = true
-		return a, fmt.Sprintf("the suffixes state %v, so branch-and-price has the first turn", found[0])
-	case found[0].Merit*float64(found[0].Blocks) >= firstByBlocks:
+		return a, fmt.Sprintf("the suffixes state %v, so branch-and-price has the first turn", p)
+	case p.Merit*float64(p.Blocks)*max(1, float64(model.Len()/p.Blocks)/nodesPerBlock) >= firstByBlocks:
 		a.blocksFirst = true
-		return a, fmt.Sprintf("the model has %v, so branch-and-price has the first turn", found[0])
+		return a, fmt.Sprintf("the model has %v, so branch-and-price has the first turn", p)
 	}
-	return a, fmt.Sprintf("the model has %v, which get a trial if the tree stalls", found[0])
+	return a, fmt.Sprintf("the model has %v, which get a trial if the tree stalls", p)
 }
 
 func (a automatic) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {

@@ -21,8 +21,6 @@ const (
 	treeRootWork, blockRootWork = 150, 40
 	// A search that is behind gets at least this share of the work of the one in the lead.
 	leastShare = 1.0 / 24
-	// The lead stalls if a doubling of its work leaves more than this share of its gap.
-	stallRatio = 0.7
 )
 
 // history is how a search's own bound has risen with its work.
@@ -82,6 +80,7 @@ type entrant struct {
 // Since they alternate by counted work, one thread gives the same run each time.
 type race struct {
 	monitor  *tree.Monitor
+	options  solvers.Options
 	entrants []*entrant
 	tree     history
 	// leader is nil while the tree is in the lead. It is seated once it saves its nodes.
@@ -97,7 +96,7 @@ type race struct {
 }
 
 func newRace(ctx context.Context, st *branchprice.Structure, options solvers.Options, monitor *tree.Monitor) *race {
-	r := &race{monitor: monitor, cluster: monitor.Cluster(), tree: history{start: max(firstTurn, treeRootWork*int64(st.Size))}}
+	r := &race{monitor: monitor, options: options, cluster: monitor.Cluster(), tree: history{start: max(firstTurn, treeRootWork*int64(st.Size))}}
 	for k := range st.Candidates {
 		e := &entrant{Search: st.New(k, options, monitor.Aside())}
 		e.start = max(firstTurn, blockRootWork*int64(st.Size))
@@ -199,24 +198,33 @@ func (r *race) elect() {
 }
 
 // share is the work that a search that is behind may have, relative to the lead's. One that has had no
-// turn gets its promise once the lead stalls, and less the nearer that is to the end. The others get
-// more the better they would stand with as much work as the lead has had.
+// turn gets more of its promise the further the lead is from the end. The others get
+// more the better they would stand if both had several times the work that the lead has had.
 func (r *race) share(h *history, promise float64) float64 {
 	lead, target := r.leading(), r.target()
 	leadGap, leadRatio := lead.outlook(target)
 	if h.latest().work < h.start || math.IsInf(leadGap, 1) {
-		if leadRatio < stallRatio {
-			return leastShare * promise
-		}
-		return promise * min(max(4*leadGap/max(math.Abs(target), 1e-9), leastShare), 1)
+		return promise * min(max((r.doublingsLeft(lead)-2)/6, leastShare), 1)
 	}
+	const horizon = 2 // doublings of the lead's work
 	gap, ratio := h.outlook(target)
 	doublings := math.Log2(max(float64(lead.latest().work)/float64(max(h.latest().work, 1)), 1))
-	nearness := leadGap / (gap * math.Pow(ratio, min(doublings, 2)))
+	nearness := leadGap * math.Pow(leadRatio, horizon) / (gap * math.Pow(ratio, horizon+min(doublings, horizon)))
 	if math.IsNaN(nearness) {
 		nearness = 0
 	}
 	return max(0.5*math.Pow(min(nearness, 1), 4), leastShare*promise)
+}
+
+// doublingsLeft is how often a search must still double its work to close the gap, at its present pace.
+func (r *race) doublingsLeft(h *history) float64 {
+	target := r.target()
+	tolerance := max(target-tree.Cutoff(target, r.options.RelativeGap, r.options.AbsoluteGap), 1e-9)
+	gap, ratio := h.outlook(target + tolerance)
+	if ratio >= 1 {
+		return math.Inf(1)
+	}
+	return math.Log(gap/tolerance) / -math.Log(ratio)
 }
 
 // promise is 1 for the first candidate, and less for the others by their merit and their rank.

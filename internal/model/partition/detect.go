@@ -15,6 +15,8 @@ const (
 	maxCandidates, minMerit = 3, 0.01
 	// The merit of a block falls slowly with its integer and nonlinear variables from smallSize on, and fast from largeSize.
 	smallSize, largeSize = 12, 60
+	// maxLimit is the size from which no block has the least merit.
+	maxLimit = 8 * largeSize
 	// copyWeight is what a copy of a linking variable adds to that size.
 	copyWeight = 0.25
 )
@@ -27,21 +29,53 @@ func Find(m *expr.Model) []*Partition {
 	if p := stated(m); p != nil {
 		return []*Partition{p}
 	}
-	g := newGraph(m, true)
-	hasSums := slices.Contains(g.sums, true)
-	s, none := newSplitter(g), make([]bool, len(g.edges))
+	return newGraph(m, true).partitions()
+}
+
+// Repeated is the best partition of a model that repeats one shape of block, or the stated one. It
+// is nil for any other model, and most of those take a small part of the time of [Find].
+func Repeated(m *expr.Model) *Partition {
+	const leastCopies, leastBalance = 4, 0.8
+	if p := stated(m); p != nil {
+		return p
+	}
+	if g := newGraph(m, true); leastCopies*len(g.variableClasses) <= g.used {
+		if found := g.partitions(); len(found) > 0 && found[0].balance >= leastBalance && 3*found[0].LinkingVariables <= g.used+found[0].Blocks {
+			return found[0]
+		}
+	}
+	return nil
+}
+
+func (g *graph) partitions() []*Partition {
+	s, none, hasSums := newSplitter(g), make([]bool, len(g.edges)), slices.Contains(g.sums, true)
+	heaviestFirst := slices.Clone(g.rowClasses)
+	slices.SortStableFunc(heaviestFirst, func(a, b []int) int {
+		return cmp.Or(cmp.Compare(g.edges[b[0]].weight(), g.edges[a[0]].weight()), len(b)-len(a))
+	})
 	var found []*Partition
+	seen := map[uint64]bool{}
 	consider := func(owner []int) {
-		if p := g.measure(owner); p.Blocks > 1 && p.Merit >= minMerit {
+		var hash uint64
+		for _, block := range owner {
+			hash = mix(hash, uint64(block))
+		}
+		if seen[hash] || slices.Max(owner) < 1 {
+			return
+		}
+		seen[hash] = true
+		g.absorb(owner)
+		if p := g.measure(owner); p.Merit >= minMerit {
 			found = append(found, p)
 		}
 	}
-	for limit := 1; 2*limit <= g.used && mayBeat(found, limit); limit += 1 + limit/3 {
+	for limit := 1; 2*limit <= g.used && limit <= maxLimit && mayBeat(found, limit); limit += 1 + limit/3 {
 		consider(s.cutVariables(limit, none))
 		if hasSums {
 			consider(s.cutVariables(limit, g.sums))
 		}
-		consider(s.cutRows(limit))
+		consider(s.cutRows(limit, g.rowClasses))
+		consider(s.cutRows(limit, heaviestFirst))
 	}
 	return best(found)
 }
@@ -49,7 +83,9 @@ func Find(m *expr.Model) []*Partition {
 // mayBeat reports whether blocks of a size can still be of interest, beside those found.
 func mayBeat(found []*Partition, size int) bool {
 	const reach, good = 8, 0.5
-	return !slices.ContainsFunc(found, func(p *Partition) bool { return p.Merit > good && size > reach*(p.Largest+p.LinkingVariables/p.Blocks+2) })
+	return !slices.ContainsFunc(found, func(p *Partition) bool {
+		return p.Merit > good && size > reach*(p.Largest+p.LinkingVariables/p.Blocks+2)
+	})
 }
 
 // best ranks partitions, and drops those that are much like a better one.
@@ -78,13 +114,36 @@ func (e *edge) span(owner []int) (block int, several bool) {
 	return block, false
 }
 
+// countBlocks counts the blocks of an edge with a number. Latest has the last edge that has met each.
+func (e *edge) countBlocks(number int, owner, latest []int) (count int) {
+	for _, j := range e.variables {
+		if k := owner[j]; k != Linking && latest[k] != number {
+			count, latest[k] = count+1, number
+		}
+	}
+	return count
+}
+
 // absorb gives a block each linking variable that meets no other block.
 func (g *graph) absorb(owner []int) {
-	const passes = 2 // a variable may meet the block only through another
+	const passes, several = 2, Linking - 1 // a variable may meet the block only through another
+	blockOf := make([]int, len(g.edges))
+	for e := range g.edges {
+		block, spans := g.edges[e].span(owner)
+		if blockOf[e] = block; spans || g.sums[e] {
+			blockOf[e] = several
+		}
+	}
 	for range passes {
-		for _, j := range slices.Concat(g.variableClasses...) {
-			if owner[j] == Linking {
-				owner[j] = g.onlyNeighbour(j, owner)
+		for j := range owner {
+			if owner[j] != Linking {
+				continue
+			}
+			owner[j] = onlyBlock(g.incident[j], blockOf)
+			for _, e := range g.incident[j] {
+				if blockOf[e] == Linking {
+					blockOf[e] = owner[j]
+				}
 			}
 		}
 	}
@@ -93,12 +152,12 @@ func (g *graph) absorb(owner []int) {
 	}
 }
 
-func (g *graph) onlyNeighbour(j int, owner []int) int {
+// onlyBlock is the one block that some edges have, or Linking.
+func onlyBlock(edges, blockOf []int) int {
 	only := Linking
-	for _, e := range g.incident[j] {
-		block, several := g.edges[e].span(owner)
-		switch {
-		case several || block == Linking || g.sums[e]:
+	for _, e := range edges {
+		switch block := blockOf[e]; {
+		case block < 0:
 		case only != Linking && block != only:
 			return Linking
 		default:
@@ -126,28 +185,34 @@ func (g *graph) measure(owner []int) *Partition {
 	}
 	kept, blockOf := p.measureLinks()
 	if p.Blocks > 0 && slices.Max(hard) > 0 {
-		for j, block := range owner {
-			if block == Linking {
-				for _, k := range images(g.incident[j], blockOf) {
-					hard[k] += copyWeight
-				}
-			}
-		}
+		g.addCopies(hard, owner, blockOf)
 		hardest, total := slices.Max(hard), floats.Sum(hard)
 		p.Largest = slices.Max(sizes)
-		balance, ease := total/float64(p.Blocks)/hardest, 1/(math.Sqrt(max(1, hardest/smallSize))+math.Pow(hardest/largeSize, 2))
-		p.Merit = math.Pow(kept, 6) * (1 - hardest/total) * math.Sqrt(balance) * ease
+		p.balance = total / float64(p.Blocks) / hardest
+		ease := 1 / (math.Sqrt(max(1, hardest/smallSize)) + math.Pow(hardest/largeSize, 2))
+		p.Merit = math.Pow(kept, 6) * (1 - hardest/total) * math.Sqrt(p.balance) * ease
 	}
 	return p
 }
 
+// addCopies adds to the size of each block for the linking variables that it has.
+func (g *graph) addCopies(sizes []float64, owner, blockOf []int) {
+	latest := slices.Repeat([]int{Linking}, len(sizes))
+	for j, block := range owner {
+		for i := 0; block == Linking && i < len(g.incident[j]); i++ {
+			if k := blockOf[g.incident[j][i]]; k != Linking && latest[k] != j {
+				sizes[k], latest[k] = sizes[k]+copyWeight, j
+			}
+		}
+	}
+}
+
 // measureLinks counts the linking rows, and gives the block of each edge and the share of the model
-// that the blocks hold exactly. The bound loses most at an equation and at a variable of a nonlinear term, and least at
-// a short inequality, which may be slack.
+// that the blocks hold exactly. The bound loses most at a copy of a variable in a nonlinear term.
 func (p *Partition) measureLinks() (kept float64, blockOf []int) {
-	const entry, equation, curve = 0.1, 2, 0.5
 	g := p.graph
 	blockOf = slices.Repeat([]int{Linking}, len(g.edges))
+	latest := slices.Repeat([]int{Linking}, p.Blocks)
 	var cut, all float64
 	for j, block := range p.Owner {
 		if len(g.incident[j]) > 0 {
@@ -160,10 +225,10 @@ func (p *Partition) measureLinks() (kept float64, blockOf []int) {
 		if edge.inRow || !edge.row && len(edge.variables) < 2 {
 			continue
 		}
-		weight := min(entry*float64(len(edge.variables))+equation*float64(flag(edge.equality)), equation) + curve*float64(flag(edge.nonlinear))
+		weight := edge.weight()
 		switch block, several := edge.span(p.Owner); {
 		case several:
-			weight *= float64(len(images(edge.variables, p.Owner))) / 2
+			weight *= float64(edge.countBlocks(e, p.Owner, latest)) / 2
 			p.LinkingRows, cut = p.LinkingRows+1, cut+weight
 		case block == Linking && edge.nonlinear:
 			cut += weight
@@ -173,4 +238,10 @@ func (p *Partition) measureLinks() (kept float64, blockOf []int) {
 		all += weight
 	}
 	return 1 - cut/all, blockOf
+}
+
+// weight is what the bound may lose if the edge is cut. That is most for an equation, and least for a short inequality, which may be slack.
+func (e *edge) weight() float64 {
+	const entry, equation, curve = 0.1, 2, 0.5
+	return min(entry*float64(len(e.variables))+equation*float64(flag(e.equality)), equation) + curve*float64(flag(e.nonlinear))
 }

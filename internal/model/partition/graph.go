@@ -34,7 +34,7 @@ type graph struct {
 	// curved marks the variables of nonlinear terms.
 	curved []bool
 	// A class is the variables, or the rows, that play one role, as those of one indexed declaration do.
-	// The classes are in the order in which they are given to blocks.
+	// Those of variables are in the order in which they are given to blocks, and those of rows by length.
 	variableClasses, rowClasses [][]int
 	// sums marks the rows that have most variables of some class, as an expectation has.
 	sums []bool
@@ -167,8 +167,7 @@ func (g *graph) classify() {
 		return cmp.Or(len(b)-len(a), len(g.incident[a[0]])-len(g.incident[b[0]]))
 	})
 	slices.SortStableFunc(g.rowClasses, func(a, b []int) int {
-		x, y := &g.edges[a[0]], &g.edges[b[0]]
-		return cmp.Or(cmp.Compare(flag(y.equality), flag(x.equality)), len(b)-len(a), len(x.variables)-len(y.variables))
+		return cmp.Or(len(g.edges[a[0]].variables)-len(g.edges[b[0]].variables), len(b)-len(a))
 	})
 }
 

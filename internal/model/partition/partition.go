@@ -43,7 +43,9 @@ type Partition struct {
 	// Merit, from 0 to 1, is high if few links weaken the bound and the blocks are small.
 	Merit float64
 
-	graph *graph
+	// balance is the mean size of a block over the largest.
+	balance float64
+	graph   *graph
 }
 
 // String describes the partition in a few words.

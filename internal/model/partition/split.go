@@ -92,8 +92,8 @@ func (s *splitter) cutVariables(limit int, linking []bool) []int {
 }
 
 // cutRows links by linear rows, and by variables only where they are in very many edges or
-// nonlinear rows would join too much.
-func (s *splitter) cutRows(limit int) []int {
+// nonlinear rows would join too much. It puts the classes of rows back in the given order.
+func (s *splitter) cutRows(limit int, order [][]int) []int {
 	const hub = 4 // times the limit: a block's own variable is in fewer edges
 	s.reset(func(e int) bool {
 		edge := &s.edges[e]
@@ -104,7 +104,7 @@ func (s *splitter) cutRows(limit int) []int {
 			s.restore(class, false, limit)
 		}
 	}
-	for _, class := range s.rowClasses {
+	for _, class := range order {
 		s.restore(class, true, limit)
 	}
 	return s.owners()
@@ -140,7 +140,6 @@ func (s *splitter) owners() []int {
 			owner[j] = number[root] - 1
 		}
 	}
-	s.absorb(owner)
 	return owner
 }
 

@@ -99,7 +99,7 @@ func (d *benders) solveDesign(s *Search, design []float64) (bound float64) {
 	hash := s.hashOf(design)
 	n := d.solved[hash]
 	if n == nil || !slices.Equal(middle(n.box), design) {
-		n = &node{box: make(box, len(design)), bound: d.root.bound, depth: 1, from: origin{none}, inherited: d.root.inherited}
+		n = &node{box: make(box, len(design)), bound: d.root.bound, depth: 1, from: origin{variable: none}, inherited: d.root.inherited}
 		for j, value := range design {
 			n.box[j] = interval.Point(value)
 		}

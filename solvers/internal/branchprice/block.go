@@ -30,6 +30,10 @@ type block struct {
 	local    *local.Solver
 	checker  *expr.Checker
 
+	// searchWork is that of the latest whole search, and claim the block's part of the gap in the next.
+	searchWork int64
+	claim      float64
+
 	knowledge
 	// box is the node's, over the links.
 	box box

@@ -12,8 +12,11 @@ import (
 // probingWeight is that of the gains that probing has proved, in the score of a split.
 const probingWeight = 2
 
-// origin is the variable whose split has made a node, or none.
-type origin struct{ variable int }
+// origin is the variable whose split has made a node, or none. Undone says that the node is back after a trial of splits.
+type origin struct {
+	variable int
+	undone   bool
+}
 
 // pseudocosts has, by master variable, the shares of the gap that its splits have closed.
 type pseudocosts []struct{ sum, count float64 }
@@ -164,7 +167,7 @@ func (s *Search) branch() {
 
 func (n *node) children(c candidate) (children []*node) {
 	for _, half := range halves(n.box[c.variable], c.split) {
-		child := &node{slices.Clone(n.box), n.bound, n.depth + 1, origin{c.variable}, n.inherited}
+		child := &node{slices.Clone(n.box), n.bound, n.depth + 1, origin{variable: c.variable}, n.inherited}
 		child.box[c.variable], children = half, append(children, child)
 	}
 	return children
@@ -172,13 +175,16 @@ func (n *node) children(c candidate) (children []*node) {
 
 // branchStrongly tries the best few splits, for as long as their pseudo-costs are not reliable and
 // its share of the work lasts. It gives the children of the one whose gains have the largest product
-// (Achterberg 2007), which keep what the trial has found.
+// (Achterberg 2007), which keep what the trial has found. A marginal node comes back whole if no split gains enough.
 func (s *Search) branchStrongly(parent *node, splits []candidate) []*node {
-	const most, reliable, share, rival = 4, 4, 0.2, 0.25
+	const most, reliable, share, rival, leastGain = 4, 4, 0.2, 0.25, 0.1
 	rivals := slices.DeleteFunc(slices.Clone(splits[:min(len(splits), most)]), func(c candidate) bool { return c.score < rival*splits[0].score })
 	unreliable := slices.ContainsFunc(rivals, func(c candidate) bool { return s.pseudocosts[c.variable].count < reliable })
 	best, bestScore, level, gap := parent.children(splits[0]), -1.0, s.level, s.gap(max(s.bound, s.level))
-	if !s.useStrong || len(rivals) < 2 || !unreliable || float64(s.strongWork) > share*float64(s.boundingWork())-1 || parent.bound == -infinity {
+	marginal := s.isMarginal()
+	if marginal {
+		gap = s.tolerance(level)
+	} else if !s.useStrong || len(rivals) < 2 || !unreliable || float64(s.strongWork) > share*float64(s.boundingWork())-1 || parent.bound == -infinity {
 		return best
 	}
 	defer func(before int64) { s.strongWork += s.boundingWork() - before }(s.boundingWork())
@@ -189,7 +195,7 @@ func (s *Search) branchStrongly(parent *node, splits []candidate) []*node {
 			stays := s.glanceAt(child)
 			s.pseudocosts.observe(child.from, level, s.level, stays, gap)
 			if stays {
-				open, score = append(open, &node{slices.Clone(s.box), s.bound, child.depth, origin{none}, s.bequeath()}), score*min(max((s.level-level)/gap, 0.01), 1)
+				open, score = append(open, &node{slices.Clone(s.box), s.bound, child.depth, origin{variable: none}, s.bequeath()}), score*min(max((s.level-level)/gap, 0.01), 1)
 			}
 		}
 		if len(open) < 2 {
@@ -199,12 +205,19 @@ func (s *Search) branchStrongly(parent *node, splits []candidate) []*node {
 			best, bestScore = open, score
 		}
 	}
+	if marginal && bestScore < leastGain*leastGain {
+		parent.from = origin{none, true}
+		return []*node{parent}
+	}
 	return best
 }
 
 // glanceAt takes a few steps in a node, and reports whether it is still open.
 func (s *Search) glanceAt(n *node) bool {
-	const steps = 2
+	steps := 2
+	if s.global { // local solves cost little beside the searches that are at stake
+		steps = 5
+	}
 	open := s.begin(n) && s.step("strong branching", func() bool { return s.priceAt(s.centre) })
 	s.level = s.estimate()
 	for range steps {

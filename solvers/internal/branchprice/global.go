@@ -21,6 +21,8 @@ const (
 	ladder = 5
 	// A pass is not made longer if its columns have taken unsettledShare of the distance to the bound.
 	unsettledShare = 0.15
+	// marginShare is the part of the gap tolerance within which a node's value counts as at the cutoff.
+	marginShare = 0.35
 )
 
 // priceLocally looks for better columns near the best feasible one and, in turn, near one of the
@@ -123,7 +125,7 @@ func (b *block) priceGlobally(ctx context.Context, worker int, gap float64, effo
 		q.Starts = [][]float64{append(slices.Clone(best.point), middle(b.data[len(best.point):])...)}
 	}
 	outcome := b.load(worker).Solve(ctx, q)
-	if b.work += outcome.Work + 20; outcome.X != nil {
+	if b.work, b.searchWork = b.work+outcome.Work+20, outcome.Work; outcome.X != nil {
 		b.addFeasible(outcome.X, options.FeasibilityTolerance)
 	}
 	b.coarse = outcome.Stop == solvers.IterationLimit
@@ -161,7 +163,7 @@ func (s *Search) choosePricing() {
 	}
 	s.global, s.effort = true, 2*max(perBlock, 500)
 	for _, b := range s.blocks {
-		b.global = true
+		b.global, b.claim = true, 1
 		b.priceLocally(s.ctx, 0, nil, s.options.FeasibilityTolerance)
 	}
 	s.level, s.effortOfPass = -infinity, s.effort*int64(len(s.blocks))/2
@@ -173,46 +175,84 @@ func (s *Search) wanted(level float64) float64 {
 	return s.fineness * max(math.Min(math.Abs(level-s.monitor.Cutoff()), 0.1*math.Abs(level)), s.tolerance(level)/5)
 }
 
+// isMarginal reports whether the columns' value is so near the cutoff that only very exact searches could
+// close the node. A split may then be cheaper, unless a trial has shown that it gains too little.
+func (s *Search) isMarginal() bool {
+	return s.global && !s.unsplit && !s.aside && math.Abs(s.level-s.monitor.Cutoff()) < marginShare*s.tolerance(s.level) && s.hasCandidate()
+}
+
+// passIsDue reports whether whole searches may close the node, or would raise its bound by much.
+func (s *Search) passIsDue() bool {
+	if s.isMarginal() {
+		return s.level-s.bound > 4*s.tolerance(s.level)
+	}
+	if s.level > s.monitor.Cutoff()+s.wanted(s.level)/2 {
+		return s.global
+	}
+	patience := 1.2
+	if s.depth > 0 {
+		patience = 3
+	}
+	return s.global && s.level-s.bound > patience*s.wanted(s.level)
+}
+
 // priceGlobally solves the sub-problems at the centre by whole searches. It gets to the wanted
 // precision in a few passes, since rough ones are cheap, and may find columns that change the centre.
 func (s *Search) priceGlobally() bool {
-	if !s.evaluate(s.centre) {
+	if s.anchor != nil && s.valueAt(s.anchor) > s.level-s.wanted(s.level)/3 { // the last pass's cuts are worth more than so small a gain
+		s.centre, s.level = s.anchor, s.valueAt(s.anchor)
+	}
+	if s.anchor = s.centre; !s.evaluate(s.centre) {
 		return false
 	}
-	n, batch, rough := len(s.blocks), max(2*s.workers(), len(s.blocks)/32), min(s.level-s.dual, math.Abs(s.level))/ladder
-	short, start := 0, s.boundingWork()
+	n, batch, rough := len(s.blocks), max(4*s.workers(), len(s.blocks)/16), min(s.level-s.bound, math.Abs(s.level))/ladder
+	short, start, total := 0, s.boundingWork(), claims(s.blocks)
 	defer func() { s.effortOfPass = s.boundingWork() - start }()
 	for from := 0; from < n && s.advance(s.bound); from += batch {
-		reached := s.rest
-		for k, b := range s.blocks {
-			if _, value := b.best(b.multiplier); k < from || value == infinity {
-				reached += b.bound
-			} else {
-				reached += value
-			}
+		gap := s.wanted(s.level) / total
+		if beyond := s.reached(from) - s.monitor.Cutoff(); beyond > 0 {
+			gap = max(0.99*beyond/claims(s.blocks[from:]), gap/4)
 		}
-		gap := s.wanted(s.level) / float64(n)
-		if beyond := reached - s.monitor.Cutoff(); beyond > 0 {
-			gap = max(0.99*beyond/float64(n-from), gap/2)
-		}
-		if rough > 1.7*float64(n)*gap {
-			gap = rough / float64(n)
+		if rough > 1.7*total*gap {
+			gap = rough / total
 		}
 		part := s.blocks[from:min(from+batch, n)]
-		s.inParallel(len(part), func(worker, k int) { part[k].priceGlobally(s.ctx, worker, gap, s.effort, s.options) })
-		for _, b := range part {
-			if b.coarse {
-				short++
-			}
-		}
+		s.inParallel(len(part), func(worker, k int) { part[k].priceGlobally(s.ctx, worker, gap*part[k].claim, s.effort, s.options) })
 		if !s.sumUp() {
 			return false
+		}
+	}
+	for _, b := range s.blocks {
+		if b.claim = math.Sqrt(float64(b.searchWork) + 100); b.coarse {
+			short++
 		}
 	}
 	// While short searches still find much better columns, longer ones would be for multipliers that will not last.
 	before := s.level
 	if s.level = s.valueAt(s.centre); short > 0 && before-s.level < unsettledShare*(before-s.dual) {
-		s.effort += s.effort * int64(min(1+8*short/n, 3))
+		s.effort += s.effort * int64(min(2+8*short/n, 4))
 	}
 	return true
+}
+
+// claims sums the blocks' claims to the gap. If a search's work is inversely proportional to its
+// gap, the total is least when each gap goes with the root of the work.
+func claims(blocks []*block) (sum float64) {
+	for _, b := range blocks {
+		sum += b.claim
+	}
+	return sum
+}
+
+// reached is the dual function with the bounds of the first so many blocks, and the best columns of the others.
+func (s *Search) reached(solved int) float64 {
+	sum := s.rest
+	for k, b := range s.blocks {
+		if _, value := b.best(b.multiplier); k < solved || value == infinity {
+			sum += b.bound
+		} else {
+			sum += value
+		}
+	}
+	return sum
 }

@@ -50,8 +50,12 @@ type process struct {
 	fineness float64
 	// aside says that the node is not one of the tree, so that its bound is not to be reported.
 	aside bool
+	// unsplit says that a split of the node has been tried, and has gained too little.
+	unsplit bool
 	// effortOfPass is the work of the latest pass of whole searches.
 	effortOfPass int64
+	// anchor has the multipliers of that pass, if it was in this node.
+	anchor *bundle.Multipliers
 }
 
 // weighted is a column with its weight in the master's solution.
@@ -77,7 +81,8 @@ func (s *Search) solveNode(n *node) {
 func (s *Search) begin(n *node) bool {
 	l := n.inherited
 	s.box, s.bound, s.depth, s.centre, s.size = reuse.Copy(s.box, n.box), n.bound, n.depth, l.centre, l.size
-	s.latest, s.promise, s.fineness = bundle.Step{}, 0, 1
+	s.anchor = nil
+	s.latest, s.promise, s.fineness, s.unsplit = bundle.Step{}, 0, 1, n.from.undone
 	for k, b := range s.blocks {
 		for i, j := range b.Links {
 			b.box[i] = l.box[j]
@@ -100,15 +105,21 @@ func (s *Search) raiseBound() bool {
 	if !s.step("pricing", func() bool { return s.priceAt(s.centre) }) {
 		return false
 	}
-	if s.level = s.estimate(); !s.step("aligning the multipliers", s.align) {
+	if s.level = s.estimate(); s.rounds == 1 && s.useDuals && slices.ContainsFunc(s.form.Model.Variables, isInteger) {
+		s.relaxLocally()
+	}
+	if !s.step("pricing the duals", s.tryDuals) || !s.step("aligning the multipliers", s.align) {
 		return false
 	}
-	for s.step("a bundle step", s.ascend) && s.step("the search for points", func() bool { return s.findPoints(true) }) {
-		before, level := s.bound, s.level
-		if !s.aside {
-			s.open.update(&node{slices.Clone(s.box), s.bound, s.depth, origin{none}, &legacy{centre: s.centre, size: s.size}})
+	for s.step("a bundle step", s.ascend) {
+		before, level, gap := s.bound, s.level, s.gap(s.bound)
+		if !s.step("the search for points", func() bool { return s.findPoints(true) }) {
+			return false
 		}
-		if s.global && s.level-s.bound > 1.2*s.wanted(s.level) && s.advance(s.bound) {
+		if !s.aside {
+			s.open.update(&node{slices.Clone(s.box), s.bound, s.depth, origin{variable: none}, &legacy{centre: s.centre, size: s.size}})
+		}
+		if s.passIsDue() && s.advance(s.bound) {
 			if !s.step("solving the blocks", s.priceGlobally) || !s.findProposals() {
 				return false
 			}
@@ -119,7 +130,7 @@ func (s *Search) raiseBound() bool {
 		if !s.step("probing", s.probe) {
 			return false
 		}
-		if !s.advance(s.bound) || !(s.bound-before > 0.3*s.gap(before)) && !s.refinesFurther() {
+		if !s.advance(s.bound) || !(s.gap(s.bound) < 0.7*gap) && !s.refinesFurther() {
 			return true
 		}
 	}
@@ -160,7 +171,7 @@ func (s *Search) worthwhile() float64 {
 	if s.depth == 0 {
 		share /= 3
 	}
-	return share * s.fineness * s.gap(max(s.bound, s.level))
+	return share * s.fineness * s.scale(max(s.bound, s.level))
 }
 
 // refinesFurther asks for more exact sub-problems where no master variable is worth a split.
@@ -290,9 +301,19 @@ func (s *Search) solveMaster() bool {
 	return true
 }
 
+// scale is the gap that the node's effort is measured by. All nodes inherit from the root, which
+// should not be split early merely because its point is poor.
+func (s *Search) scale(bound float64) float64 {
+	gap := s.gap(bound)
+	if cutoff := s.monitor.Cutoff(); s.depth == 0 && cutoff < infinity && bound > -infinity {
+		return min(gap, 0.15*max(math.Abs(bound), math.Abs(cutoff), gap))
+	}
+	return gap
+}
+
 // precision is the gain in one sub-problem that matters.
 func (s *Search) precision() float64 {
-	return precisionShare * s.fineness * s.gap(s.bound) / float64(len(s.blocks))
+	return precisionShare * s.fineness * s.scale(s.bound) / float64(len(s.blocks))
 }
 
 // priceAt solves the sub-problems for some multipliers, and reports whether the node is still open.

@@ -146,7 +146,7 @@ func (s *Search) findPoints(settled bool) bool {
 		if h > 0 && !s.useImproving || !settled && (p.best != nil || h > 0) && !s.isCoarse() {
 			continue
 		}
-		if settled && s.depth == 0 && s.global && a.settledCalls < 2 {
+		if settled && s.depth == 0 && s.global && a.settledCalls < 2 && s.level < p.value-s.tolerance(0)/3 {
 			share, a.settledCalls = 100, a.settledCalls+1
 		}
 		if float64(a.spent) > share*float64(s.boundingWork()) || s.ctx.Err() != nil {
@@ -382,6 +382,20 @@ func (s *Search) polish(x []float64) {
 	p.work += result.Work
 	if s.offer(result.X, "local solve") && result.Status == local.Converged {
 		p.duals = s.multipliersFrom(result)
+	}
+}
+
+// relaxLocally solves the whole model locally without its integrality. The duals are a first
+// guess at the multipliers that costs far less than the rounds of pricing that it saves.
+func (s *Search) relaxLocally() {
+	const maxIterations = 80
+	request := local.Request{Start: s.startFrom(s.point()), MaxIterations: maxIterations, MaxWork: 100 * int64(s.form.Model.Len())}
+	for _, v := range s.form.Model.Variables {
+		request.Lower, request.Upper = append(request.Lower, v.Lower), append(request.Upper, v.Upper)
+	}
+	result := s.primal.whole.Solve(s.ctx, request)
+	if s.primal.work += result.Work; result.Status == local.Converged {
+		s.primal.duals = s.multipliersFrom(result)
 	}
 }
 

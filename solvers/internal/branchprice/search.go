@@ -119,11 +119,14 @@ func (st *Structure) New(candidate int, options solvers.Options, monitor *tree.M
 // it calls pause. It fails only if it loses the debug solution, or its cluster.
 func (s *Search) Run(ctx context.Context, pause func()) error {
 	s.ctx, s.pause = ctx, pause
-	if s.compile() {
-		s.plant()
-	} else if s.audit(s.reduction.DebugSolution != nil, false, "propagation"); ctx.Err() != nil {
-		s.stop = tree.StopOf(ctx)
+	feasible := s.compile()
+	switch s.stop = tree.StopOf(ctx); {
+	case s.stop != "", feasible && s.isConvex() && !s.Partition.Stated:
 		return nil
+	case feasible:
+		s.plant()
+	default:
+		s.audit(s.reduction.DebugSolution != nil, false, "propagation")
 	}
 	for s.advance(infinity) && s.open.len() > 0 {
 		if s.cluster != nil && s.open.len() > 1 && s.boundingWork() > subtree.RampUpWork {
@@ -220,6 +223,14 @@ func (b *block) compile(ctx context.Context, worker int, tolerance float64) bool
 	b.root = slices.Clone(relaxer.Box())
 	b.box = slices.Clone(b.root[:len(b.Links)])
 	return feasible
+}
+
+// isConvex reports whether no block has anything to branch on. Their Lagrangian bound is then the tree's, which has it for less.
+func (s *Search) isConvex() bool {
+	return !slices.ContainsFunc(s.blocks, func(b *block) bool {
+		return !b.program.Convex() || slices.ContainsFunc(b.Model.Variables[len(b.Links):], isInteger) ||
+			slices.ContainsFunc(b.Links, func(j int) bool { return s.integer(j) && s.master.Copies(j) == 1 })
+	})
 }
 
 // isShared reports whether most blocks have a master variable.

@@ -186,7 +186,7 @@ func (w *window) solve(effort int64, gap float64) (found bool, work int64) {
 		value, _ := expr.NewChecker(&w.model).Check(start)
 		q.Cutoff = value - gap
 	}
-	outcome, _ := program.NewSolver().Solve(w.ctx, q) // no debug solution, so no error
+	outcome, _ := program.Leaving("obbt").NewSolver().Solve(w.ctx, q) // no debug solution, so no error
 	if found = outcome.X != nil && outcome.Objective < q.Cutoff+0.9*gap; found {
 		for l, j := range w.free {
 			w.plan.x[j] = outcome.X[l]
