@@ -44,7 +44,7 @@ blocks            2 of at most 4 variables, 0 linking constraints
 coarse blocks     2 of at most 4 variables, 0 linking constraints
 scenarios         3 of at most 2 variables, in 2 shapes
 first stage       1 variable: size
-partition 1       3 scenarios of at most 1 variable, with 1 linking variable; merit 0.02
+partition 1       3 scenarios of at most 1 variable, with 1 linking variable; merit 0.11
 bounds needed on  2 variables: a, c
 `
 	if out.String() != want {

@@ -30,9 +30,9 @@ type block struct {
 	local    *local.Solver
 	checker  *expr.Checker
 
-	// searchWork is that of the latest whole search, and claim the block's part of the gap in the next.
-	searchWork int64
-	claim      float64
+	// searchWork and searchNodes are those of the latest whole search, and claim the block's part of the gap in the next.
+	searchWork, searchNodes int64
+	claim                   float64
 
 	knowledge
 	// box is the node's, over the links.

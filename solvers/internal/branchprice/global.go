@@ -125,7 +125,7 @@ func (b *block) priceGlobally(ctx context.Context, worker int, gap float64, effo
 		q.Starts = [][]float64{append(slices.Clone(best.point), middle(b.data[len(best.point):])...)}
 	}
 	outcome := b.load(worker).Solve(ctx, q)
-	if b.work, b.searchWork = b.work+outcome.Work+20, outcome.Work; outcome.X != nil {
+	if b.work, b.searchWork, b.searchNodes = b.work+outcome.Work+20, outcome.Work, outcome.Nodes; outcome.X != nil {
 		b.addFeasible(outcome.X, options.FeasibilityTolerance)
 	}
 	b.coarse = outcome.Stop == solvers.IterationLimit
@@ -205,23 +205,18 @@ func (s *Search) priceGlobally() bool {
 	if s.anchor = s.centre; !s.evaluate(s.centre) {
 		return false
 	}
-	n, batch, rough := len(s.blocks), max(4*s.workers(), len(s.blocks)/16), min(s.level-s.bound, math.Abs(s.level))/ladder
-	short, start, total := 0, s.boundingWork(), claims(s.blocks)
+	p := pricing{ctx: s.ctx, precision: s.wanted(s.level) / 10 / float64(len(s.blocks))}
+	s.each(func(worker int, b *block) {
+		if len(b.cells) == 1 { // an LP may be enough
+			b.price(worker, p)
+		}
+	})
+	start := s.boundingWork()
 	defer func() { s.effortOfPass = s.boundingWork() - start }()
-	for from := 0; from < n && s.advance(s.bound); from += batch {
-		gap := s.wanted(s.level) / total
-		if beyond := s.reached(from) - s.monitor.Cutoff(); beyond > 0 {
-			gap = max(0.99*beyond/claims(s.blocks[from:]), gap/4)
-		}
-		if rough > 1.7*total*gap {
-			gap = rough / total
-		}
-		part := s.blocks[from:min(from+batch, n)]
-		s.inParallel(len(part), func(worker, k int) { part[k].priceGlobally(s.ctx, worker, gap*part[k].claim, s.effort, s.options) })
-		if !s.sumUp() {
-			return false
-		}
+	if !s.sumUp() || !s.searchBlocks() {
+		return false
 	}
+	n, short := len(s.blocks), 0
 	for _, b := range s.blocks {
 		if b.claim = math.Sqrt(float64(b.searchWork) + 100); b.coarse {
 			short++
@@ -235,24 +230,58 @@ func (s *Search) priceGlobally() bool {
 	return true
 }
 
+// searchBlocks is one pass. It takes the blocks with the widest gaps first, and deals what the columns
+// have to spare above the cutoff out to those that are left.
+func (s *Search) searchBlocks() bool {
+	lack := func(b *block) float64 { _, value := b.best(b.multiplier); return min(value-b.bound, 1e100) }
+	left := slices.SortedStableFunc(slices.Values(s.blocks), func(a, b *block) int { return cmp.Compare(lack(b), lack(a)) })
+	batch, total, rough := max(2*s.workers(), len(left)/16), claims(left), min(s.level-s.bound, math.Abs(s.level))/ladder
+	for sharpening := 1.0; len(left) > 0 && s.advance(s.bound); {
+		gap, beyond := s.wanted(s.level)/total, s.dual-s.monitor.Cutoff()
+		for _, b := range left {
+			beyond += lack(b)
+		}
+		if beyond > 0 && beyond < 1e99 {
+			gap = max(0.99*beyond/claims(left), gap/4)
+		}
+		if rough > 1.7*total*gap {
+			gap = rough / total
+		}
+		part := left[:min(batch, len(left))]
+		left = left[len(part):]
+		s.inParallel(len(part), func(worker, k int) {
+			part[k].priceGlobally(s.ctx, worker, sharpening*gap*part[k].claim, s.effort, s.options)
+		})
+		if !s.sumUp() {
+			return false
+		}
+		sharpening = s.heedRoots(part, sharpening)
+	}
+	return true
+}
+
+// heedRoots serves searches whose work is nearly all in their roots. A root cannot be cut short, so the
+// limit must leave room after it, and it often proves more than it is asked for at no further cost.
+func (s *Search) heedRoots(solved []*block, sharpening float64) float64 {
+	const fewNodes, sharpest = 3, 0.1
+	var work, roots int64
+	for _, b := range solved {
+		if b.searchNodes <= fewNodes {
+			work, roots = work+b.searchWork, roots+1
+		}
+	}
+	if 2*roots <= int64(len(solved)) {
+		return min(2*sharpening, 1)
+	}
+	s.effort = max(s.effort, 2*work/roots)
+	return max(sharpening/2, sharpest)
+}
+
 // claims sums the blocks' claims to the gap. If a search's work is inversely proportional to its
 // gap, the total is least when each gap goes with the root of the work.
 func claims(blocks []*block) (sum float64) {
 	for _, b := range blocks {
 		sum += b.claim
-	}
-	return sum
-}
-
-// reached is the dual function with the bounds of the first so many blocks, and the best columns of the others.
-func (s *Search) reached(solved int) float64 {
-	sum := s.rest
-	for k, b := range s.blocks {
-		if _, value := b.best(b.multiplier); k < solved || value == infinity {
-			sum += b.bound
-		} else {
-			sum += value
-		}
 	}
 	return sum
 }
