@@ -18,7 +18,7 @@ const (
 	// firstTurn is the least work that a search is judged by.
 	firstTurn = 60_000
 	// The work that a search needs for a first bound, for each node of the model.
-	treeRootWork, blockRootWork = 150, 40
+	treeRootWork, blockRootWork = 300, 40
 	// A search that is behind gets at least this share of the work of the one in the lead.
 	leastShare = 1.0 / 24
 )
@@ -49,18 +49,20 @@ func (h *history) latest() mark {
 	return h.marks[len(h.marks)-1]
 }
 
-// outlook gives the search's gap to a target, and the share of its gap that the latest doubling of its work has left.
+// outlook gives the search's gap to a target, and the share of its gap that a doubling of its work
+// leaves. That is judged by the latest two doublings, since a bound rises in steps.
 func (h *history) outlook(target float64) (gap, ratio float64) {
-	now, before := h.latest(), math.Inf(-1)
+	now, before := h.latest(), mark{0, math.Inf(-1)}
 	for _, m := range h.marks {
-		if 2*m.work <= now.work+now.work/8 || math.IsInf(before, -1) {
-			before = m.bound
+		if 4*m.work <= now.work+now.work/8 || math.IsInf(before.bound, -1) {
+			before = m
 		}
 	}
-	if gap = max(target-now.bound, 0); math.IsInf(gap, 1) {
+	if gap = max(target-now.bound, 0); math.IsInf(gap, 1) || before.work >= now.work {
 		return gap, 1
 	}
-	return gap, gap / max(target-before, math.SmallestNonzeroFloat64)
+	doublings := min(max(math.Log2(float64(now.work)/float64(max(before.work, 1))), 1), 3)
+	return gap, math.Pow(gap/max(target-before.bound, math.SmallestNonzeroFloat64), 1/doublings)
 }
 
 // entrant is a search by blocks that takes turns, as a coroutine.

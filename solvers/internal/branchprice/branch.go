@@ -177,7 +177,7 @@ func (n *node) children(c candidate) (children []*node) {
 // its share of the work lasts. It gives the children of the one whose gains have the largest product
 // (Achterberg 2007), which keep what the trial has found. A marginal node comes back whole if no split gains enough.
 func (s *Search) branchStrongly(parent *node, splits []candidate) []*node {
-	const most, reliable, share, rival, leastGain = 4, 4, 0.2, 0.25, 0.1
+	const most, reliable, share, rival, leastGain = 4, 4, 0.2, 0.25, 0.25
 	rivals := slices.DeleteFunc(slices.Clone(splits[:min(len(splits), most)]), func(c candidate) bool { return c.score < rival*splits[0].score })
 	unreliable := slices.ContainsFunc(rivals, func(c candidate) bool { return s.pseudocosts[c.variable].count < reliable })
 	best, bestScore, level, gap := parent.children(splits[0]), -1.0, s.level, s.gap(max(s.bound, s.level))

@@ -26,7 +26,7 @@ const (
 )
 
 // priceLocally looks for better columns near the best feasible one and, in turn, near one of the
-// others that has other integers. Foreign, if not nil, is a start for the links too.
+// others that has other integers, or in a corner. Foreign, if not nil, is a start for the links too.
 func (b *block) priceLocally(ctx context.Context, round int64, foreign []float64, tolerance float64) {
 	best, _ := b.bestFeasible(b.multiplier)
 	if best == nil {
@@ -42,8 +42,11 @@ func (b *block) priceLocally(ctx context.Context, round int64, foreign []float64
 	if foreign != nil {
 		b.descend(ctx, append(slices.Clone(foreign), best.point[len(foreign):]...), tolerance)
 	}
-	if b.descend(ctx, best.point, tolerance); len(rivals) > 0 {
-		b.descend(ctx, rivals[int(round)%len(rivals)].point, tolerance)
+	b.descend(ctx, best.point, tolerance)
+	if turn := int(round) % (len(rivals) + 1); turn < len(rivals) {
+		b.descend(ctx, rivals[turn].point, tolerance)
+	} else if len(rivals) > 0 || round%2 == 0 {
+		b.descend(ctx, b.corner(best.point), tolerance)
 	}
 }
 
@@ -60,6 +63,18 @@ func (s *Search) foreignLinks() [][]float64 {
 		}
 	}
 	return foreign
+}
+
+// corner moves a point's continuous links to the ends that the multiplier favours, where a
+// sub-problem that is not convex in them has its other minima.
+func (b *block) corner(point []float64) []float64 {
+	point = slices.Clone(point)
+	for l, side := range b.box {
+		if b.multiplier[l] != 0 && side.IsBounded() && !b.Model.Variables[l].Integer {
+			point[l] = side.Mid() + math.Copysign(0.45*side.Width(), b.multiplier[l])
+		}
+	}
+	return point
 }
 
 // rivals lists the best columns of a few other assignments of the integers.
@@ -256,6 +271,10 @@ func (s *Search) searchBlocks() bool {
 			return false
 		}
 		sharpening = s.heedRoots(part, sharpening)
+		// Exact searches for multipliers that their own columns have just refuted would be wasted.
+		if drop := s.level - s.valueAt(s.centre); s.effortOfPass > 0 && drop > 2*max(total*gap, s.tolerance(s.level)) && 2*len(left) > len(s.blocks) {
+			break
+		}
 	}
 	return true
 }
