@@ -28,6 +28,8 @@ type history struct {
 	// start is the work that it is expected to need before it has anything to show.
 	start int64
 	marks []mark
+	// prospect is the bound that it expects to reach with what it has begun.
+	prospect float64
 }
 
 type mark struct {
@@ -39,7 +41,7 @@ func (h *history) note(work int64, bound float64) {
 	if n := len(h.marks); n > 1 && work < h.marks[n-2].work+h.marks[n-2].work/8 {
 		h.marks = h.marks[:n-1]
 	}
-	h.marks = append(h.marks, mark{work, bound})
+	h.marks, h.prospect = append(h.marks, mark{work, bound}), bound
 }
 
 func (h *history) latest() mark {
@@ -62,7 +64,11 @@ func (h *history) outlook(target float64) (gap, ratio float64) {
 		return gap, 1
 	}
 	doublings := min(max(math.Log2(float64(now.work)/float64(max(before.work, 1))), 1), 3)
-	return gap, math.Pow(gap/max(target-before.bound, math.SmallestNonzeroFloat64), 1/doublings)
+	ratio = math.Pow(gap/max(target-before.bound, math.SmallestNonzeroFloat64), 1/doublings)
+	if h.prospect > now.bound { // a prospect is taken to be reached in four doublings
+		ratio = min(ratio, math.Pow(max((target-h.prospect)/gap, 0.2), 0.25))
+	}
+	return gap, ratio
 }
 
 // entrant is a search by blocks that takes turns, as a coroutine.
@@ -117,7 +123,8 @@ func newRace(ctx context.Context, st *branchprice.Structure, options solvers.Opt
 }
 
 func (r *race) observe(ctx context.Context, e *entrant) {
-	if e.note(e.Work(), e.Bound()); e != r.leader {
+	e.note(e.Work(), e.Bound())
+	if e.prospect = e.Prospect(); e != r.leader {
 		return
 	}
 	solved, open := e.Nodes()

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/base/operator"
 	"github.com/sunder-solver/sunder/solvers/internal/candidates"
@@ -82,6 +84,20 @@ func (s *Search) hasCandidate() bool {
 	spread, excess := s.blame(s.point())
 	for j, side := range s.box {
 		if candidates.RelativeWidth(side, s.root[j]) > 0 && (spread[j] > 1e-4 || excess[j] > s.precision() || s.bound == -infinity) {
+			return true
+		}
+	}
+	return false
+}
+
+// isFocused reports whether one master variable has a good part of the blocks' disagreement. Where
+// that is spread over many, as along a chain, a split gains next to nothing.
+func (s *Search) isFocused() bool {
+	const share = 0.08
+	spread, excess := s.blame(s.point())
+	enough := max(share*floats.Sum(spread), 1e-4)
+	for j := range spread {
+		if spread[j] > enough || s.isShared(j) && excess[j] > s.precision() {
 			return true
 		}
 	}

@@ -37,7 +37,7 @@ func (b *block) priceLocally(ctx context.Context, round int64, foreign []float64
 		b.descend(ctx, start, tolerance)
 		return
 	}
-	b.columns = slices.DeleteFunc(b.columns, func(c *column) bool { return !c.feasible })
+	b.dropRelaxed()
 	rivals := b.rivals(best)
 	if foreign != nil {
 		b.descend(ctx, append(slices.Clone(foreign), best.point[len(foreign):]...), tolerance)
@@ -63,6 +63,13 @@ func (s *Search) foreignLinks() [][]float64 {
 		}
 	}
 	return foreign
+}
+
+// dropRelaxed leaves only the feasible columns, if there are any.
+func (b *block) dropRelaxed() {
+	if best, _ := b.bestFeasible(b.multiplier); best != nil {
+		b.columns = slices.DeleteFunc(b.columns, func(c *column) bool { return !c.feasible })
+	}
 }
 
 // corner moves a point's continuous links to the ends that the multiplier favours, where a
@@ -176,6 +183,7 @@ func (s *Search) choosePricing() {
 	if s.global || s.pricing == "cells" || s.pricing == "auto" && float64(perBlock) < maxCellWork {
 		return
 	}
+	s.fineness = 1
 	s.global, s.effort = true, 2*max(perBlock, 500)
 	for _, b := range s.blocks {
 		b.global, b.claim = true, 1
@@ -193,13 +201,13 @@ func (s *Search) wanted(level float64) float64 {
 // isMarginal reports whether the columns' value is so near the cutoff that only very exact searches could
 // close the node. A split may then be cheaper, unless a trial has shown that it gains too little.
 func (s *Search) isMarginal() bool {
-	return s.global && !s.unsplit && !s.aside && math.Abs(s.level-s.monitor.Cutoff()) < marginShare*s.tolerance(s.level) && s.hasCandidate()
+	return s.global && !s.unsplit && !s.aside && math.Abs(s.level-s.monitor.Cutoff()) < marginShare*s.tolerance(s.level) && s.isFocused()
 }
 
 // passIsDue reports whether whole searches may close the node, or would raise its bound by much.
 func (s *Search) passIsDue() bool {
 	if s.isMarginal() {
-		return s.level-s.bound > 4*s.tolerance(s.level)
+		return s.level-s.bound > 3*s.tolerance(s.level)
 	}
 	if s.level > s.monitor.Cutoff()+s.wanted(s.level)/2 {
 		return s.global
@@ -224,6 +232,7 @@ func (s *Search) priceGlobally() bool {
 	s.each(func(worker int, b *block) {
 		if len(b.cells) == 1 { // an LP may be enough
 			b.price(worker, p)
+			b.dropRelaxed()
 		}
 	})
 	start := s.boundingWork()

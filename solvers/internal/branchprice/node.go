@@ -174,11 +174,19 @@ func (s *Search) worthwhile() float64 {
 	return share * s.fineness * s.scale(max(s.bound, s.level))
 }
 
-// refinesFurther asks for more exact sub-problems where no master variable is worth a split.
+// refinesFurther asks for more exact sub-problems where no master variable is worth a split, and
+// at the root also where no single one would gain much.
 func (s *Search) refinesFurther() bool {
-	const finest = 1e-4
-	if s.fineness < finest || s.aside || s.hasCandidate() {
+	const finest, finestUnfocused = 1e-4, 0.05
+	if s.fineness < finest || s.aside {
 		return false
+	}
+	if s.hasCandidate() {
+		if s.depth > 0 || s.fineness < finestUnfocused || s.bound == -infinity || s.isFocused() {
+			return false
+		}
+		s.fineness /= 4
+		return true
 	}
 	if x := s.point(); s.roundFirstStage(x) { // the blocks agree, so it may be the incumbent that is wanting
 		s.complete(x, s.startFrom(x), int64(float64(s.windowEffort())*(1/s.fineness-1)/3), "blocks")

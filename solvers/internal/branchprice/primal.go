@@ -36,6 +36,9 @@ type primal struct {
 	// duals are multipliers from a local solve, which have not been tried yet.
 	duals *bundle.Multipliers
 
+	// polishGain is the most that a local solve of the whole model has lately gained.
+	polishGain float64
+
 	accounts []account
 	// tried has the integer first stages that have been.
 	tried map[uint64]bool
@@ -146,7 +149,10 @@ func (s *Search) findPoints(settled bool) bool {
 		if h > 0 && !s.useImproving || !settled && (p.best != nil || h > 0) && !s.isCoarse() {
 			continue
 		}
-		if settled && s.depth == 0 && s.global && a.settledCalls < 2 && s.level < p.value-s.tolerance(0)/3 {
+		// The columns' value tells which end of the gap has more to gain.
+		if s.global && p.value-s.level < (s.level-s.bound)/2 {
+			share /= 3
+		} else if settled && s.depth == 0 && s.global && a.settledCalls < 2 && s.level < p.value-s.tolerance(0)/3 {
 			share, a.settledCalls = 100, a.settledCalls+1
 		}
 		if float64(a.spent) > share*float64(s.boundingWork()) || s.ctx.Err() != nil {
@@ -297,7 +303,7 @@ func (s *Search) complete(target, start []float64, effort int64, source string) 
 	}
 	s.addColumns(plan.x)
 	value, _ := expr.NewChecker(s.form.Model).Check(plan.x)
-	if s.offer(plan.x, source) || failures.Load() > 0 || value < p.value+s.gap(s.proven)/2 {
+	if s.offer(plan.x, source) || failures.Load() > 0 || value < p.value+min(s.gap(s.proven)/2, 2*p.polishGain) {
 		s.polish(plan.x)
 	}
 }
@@ -380,6 +386,9 @@ func (s *Search) polish(x []float64) {
 	request.Tolerance, request.MaxIterations, request.MaxWork = s.options.FeasibilityTolerance/10, maxIterations, 100*int64(s.form.Model.Len())+s.boundingWork()/8
 	result := p.whole.Solve(s.ctx, request)
 	p.work += result.Work
+	if before, _ := expr.NewChecker(s.form.Model).Check(x); before-result.Objective < infinity {
+		p.polishGain = max(p.polishGain/2, before-result.Objective)
+	}
 	if s.offer(result.X, "local solve") && result.Status == local.Converged {
 		p.duals = s.multipliersFrom(result)
 	}

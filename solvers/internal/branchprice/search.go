@@ -290,6 +290,14 @@ func (s *Search) isOver() bool {
 // Bound is the search's own.
 func (s *Search) Bound() float64 { return s.proven }
 
+// Prospect is about the bound that the root would have if its blocks were solved exactly. Elsewhere it is the Bound.
+func (s *Search) Prospect() float64 {
+	if s.global && s.nodes == 1 {
+		return max(s.proven, s.level)
+	}
+	return s.proven
+}
+
 // Nodes counts the nodes that have been solved, and the open ones.
 func (s *Search) Nodes() (solved, open int64) { return s.nodes, max(s.elsewhere, int64(s.open.len())) }
 
