@@ -37,6 +37,7 @@ var limitCodes = []struct {
 	{solvers.TimeLimit, 402},
 	{solvers.IterationLimit, 403},
 	{solvers.NodeLimit, 404},
+	{solvers.LocalOptimum, 405},
 	{solvers.ObjectiveTarget, 406},
 	{solvers.BoundTarget, 407},
 	{solvers.MemoryLimit, 410},
@@ -85,7 +86,7 @@ func listCodes(w io.Writer) {
 	endings := []ending{endOptimal, endInfeasible, endUnbounded, endUnboundedNoPoint, endRescued, endCutoff, endFailure, endNotApplicable}
 	for _, hasPoint := range []bool{true, false} {
 		for _, l := range limitCodes {
-			if hasPoint || l.stop != solvers.ObjectiveTarget {
+			if hasPoint || l.stop != solvers.ObjectiveTarget && l.stop != solvers.LocalOptimum {
 				endings = append(endings, limitEnding(l.stop, hasPoint))
 			}
 		}

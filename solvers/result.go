@@ -32,6 +32,8 @@ const (
 	BoundTarget     Stop = "bound target"
 	// Cutoff says that no point is better than Options.Cutoff, within the gap tolerances.
 	Cutoff Stop = "objective cutoff"
+	// LocalOptimum says that a method that is content with a local optimum has found one.
+	LocalOptimum Stop = "local optimum"
 	// Exhausted says that the method has no way left to narrow the gap.
 	Exhausted Stop = "method exhausted"
 )

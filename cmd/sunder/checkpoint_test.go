@@ -127,13 +127,13 @@ func TestShortRunsAddUp(t *testing.T) {
 
 func TestNodesThatDoNotFitAreSetAside(t *testing.T) {
 	for _, c := range []struct{ first, second, logged string }{
-		{"mipgap=0.1", "seed=0", "pruned for a wider gap"},
+		{"mipgap=0.5", "seed=0", "pruned for a wider gap"},
 		{"cutoff=0.4", "seed=0", "another cutoff"},
 		{"bnb.symmetry=0", "seed=0", "presolves the model differently"},
 		{"mipgap=1e-6", "seed=1", "open nodes resumed"},
 	} {
 		file := filepath.Join(t.TempDir(), "saved")
-		solveTo(t, sixPoints, file, c.first, "nodelim=10")
+		solveTo(t, sixPoints, file, c.first, "nodelim=100")
 		solveTo(t, sixPoints, file, c.second).require(t, sixPointsOptimum, c.logged)
 	}
 }

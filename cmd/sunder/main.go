@@ -13,6 +13,7 @@ import (
 	"github.com/sunder-solver/sunder/driver"
 	_ "github.com/sunder-solver/sunder/solvers/bnb"
 	_ "github.com/sunder-solver/sunder/solvers/dior"
+	_ "github.com/sunder-solver/sunder/solvers/local"
 	_ "github.com/sunder-solver/sunder/solvers/musebb"
 	_ "github.com/sunder-solver/sunder/solvers/rrhs"
 	_ "github.com/sunder-solver/sunder/solvers/surrogate"

@@ -39,7 +39,10 @@ type Solver struct {
 // progress is what a solve remembers of its earlier iterations.
 type progress struct {
 	iterations int
-	rescues    int // failed line searches at feasible points
+	// restoring says that the restoration phase is running, after which μ is to be resumeMu.
+	restoring bool
+	resumeMu  float64
+	rescues   int // failed line searches at feasible points
 
 	// The lengths of the runs of iterations, up to the current one,
 	acceptable    int // at nearly optimal points,
@@ -65,10 +68,21 @@ func (s *Solver) Solve(ctx context.Context, p *nlp.Problem, x, y []float64) nlp.
 	if !s.start(p, x) {
 		return nlp.Outcome{Status: nlp.Failed, Work: s.work()}
 	}
-	status := nlp.Stopped
-	if _, operations := s.kkt.solver.Size(); p.Affords(s.work() + 2*operations/operationsPerWork) {
+	return s.Resume(ctx, p, x, y)
+}
+
+// Resume goes on with the last solve, which a limit has stopped. The problem may have other limits, and nothing else.
+// The Outcome counts from the start of the solve.
+func (s *Solver) Resume(ctx context.Context, p *nlp.Problem, x, y []float64) nlp.Outcome {
+	s.ctx, s.problem.MaxWork, s.problem.MaxIterations = ctx, p.MaxWork, p.MaxIterations
+	status := running
+	switch _, operations := s.kkt.solver.Size(); {
+	case !s.problem.Affords(s.work() + operations/operationsPerWork):
+		status = nlp.Stopped
+	case s.iterations == 0:
 		s.estimateMultipliers()
-		status = running
+	case s.restoring:
+		status = s.restore()
 	}
 	for status == running {
 		status = s.iterate()
@@ -100,6 +114,8 @@ func (s *Solver) iterate() nlp.Status {
 	if s.shrinkMultipliers() {
 		e = s.optimalityError()
 	}
+	// Where the constraints leave no interior, as a complementarity does, multipliers grow without end unless δc damps them.
+	s.kkt.degenerate = s.kkt.degenerate || largest(s.y) > explodingMultiplier
 	s.chooseMode(e)
 	if s.stalled() || !s.newtonStep(e) || !s.lineSearch() {
 		return s.recover()

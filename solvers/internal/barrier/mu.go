@@ -6,7 +6,7 @@ import "math"
 // for nonlinear interior methods", SIAM J. Optim. 19 (2009): it is chosen afresh in each
 // iteration while the iterates make progress, and is otherwise held until its problem is solved.
 
-const initialMu, largestMu = 0.1, 1e5
+const initialMu, warmMu, largestMu = 0.1, 1e-6, 1e5
 
 // centrings are the ratios of μ to the average complementarity that are tried.
 var centrings = [...]float64{1e-4, 1e-3, 1e-2, 0.03, 0.1, 0.3, 1, 3, 10, 100}
@@ -14,7 +14,7 @@ var centrings = [...]float64{1e-4, 1e-3, 1e-2, 0.03, 0.1, 0.3, 1, 3, 10, 100}
 // chooseMode decides whether μ is free in this iteration, and sets it if not.
 func (s *Solver) chooseMode(e optimality) {
 	at, margin := filterEntry{s.current.infeasibility, s.current.objective}, 1e-5*min(1, e.at(0))
-	advanced := s.tinySteps == 0 && s.history.admits(filterEntry{at.infeasibility + margin, at.value + margin})
+	advanced := !s.problem.Monotone && s.tinySteps == 0 && s.history.admits(filterEntry{at.infeasibility + margin, at.value + margin})
 	switch {
 	case len(s.bounds) == 0:
 		s.free, s.mu = false, s.leastMu()

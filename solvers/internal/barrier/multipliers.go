@@ -5,6 +5,9 @@ import "github.com/sunder-solver/sunder/internal/base/reuse"
 // largeMultiplier is the size beyond which a multiplier of the scaled problem is not trusted.
 const largeMultiplier = 1e3
 
+// explodingMultiplier is the size from which on the rows count as dependent.
+const explodingMultiplier = 1e8
+
 // estimateMultipliers sets y by least squares (36), or to zero if that makes it large.
 func (s *Solver) estimateMultipliers() {
 	clear(s.y)

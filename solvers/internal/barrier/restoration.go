@@ -39,11 +39,15 @@ func (s *Solver) recover() nlp.Status {
 // by damped Newton steps, whose linear system is the regular one with δc = ν. Keeping ν a
 // fixed share of the residual gives that the weight of the paper's penalty, however small it is.
 func (s *Solver) restore() nlp.Status {
+	if s.restoring { // a limit has stopped the last one
+		s.mu = s.resumeMu
+	}
 	from, mu, share := s.current.entry(s.mu), s.mu, 0.9
 	if s.stalled() {
 		share = 0.1
 	}
 	s.filter.add(from)
+	s.restoring, s.resumeMu = true, mu
 	s.mu, s.shortSteps, s.kkt.lastShift = largest(s.current.residual), 0, 0
 	s.centreMultipliers(math.Inf(1))
 	for nu := math.Inf(1); !s.exhausted(); {
@@ -108,7 +112,8 @@ func (s *Solver) restorationStep(nu float64) (decrement float64, moved bool) {
 
 // resume returns to the regular iterations, with multipliers that owe nothing to the penalty.
 func (s *Solver) resume(mu float64) {
-	s.mu, s.free, s.kkt.lastShift = mu, true, 0
+	s.mu, s.free, s.kkt.lastShift = mu, !s.problem.Monotone, 0
+	s.restoring = false
 	s.history.clear()
 	if !s.filter.admits(s.current.entry(mu)) {
 		s.filter.clear()

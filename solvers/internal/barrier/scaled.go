@@ -1,6 +1,7 @@
 package barrier
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
@@ -41,12 +42,19 @@ type point struct {
 	logBarrier    float64 // the barrier terms at μ = 1
 }
 
+// chooseScales takes the user's factors, and lowers those that leave a gradient large.
 func (s *scaled) chooseScales() {
-	scale := func(gradient []float64) float64 { return clamp(100/largest(gradient), 1e-8, 1) }
-	s.objectiveScale = scale(s.gradient)
+	scale := func(given float64, gradient []float64) float64 {
+		return clamp(100/largest(gradient), 1e-8*given, given)
+	}
+	s.objectiveScale = scale(cmp.Or(s.problem.ObjectiveScale, 1), s.gradient)
 	for i := range s.rowScale {
+		given := 1.0
+		if s.problem.RowScale != nil {
+			given = s.problem.RowScale[i]
+		}
 		_, entries := s.row(i)
-		s.rowScale[i] = scale(entries)
+		s.rowScale[i] = scale(given, entries)
 	}
 }
 

@@ -30,7 +30,7 @@ func (s *Solver) start(p *nlp.Problem, x []float64) bool {
 		// The margin leaves an interior where inequalities add up to an equality.
 		margin := min(p.Tolerance/100, 1e-8)
 		lower, upper = scale*(lower-margin), scale*(upper+margin)
-		v[s.n+i] = nlp.Inside(scale*rows[i], lower, upper)
+		v[s.n+i] = p.Inside(scale*rows[i], lower, upper)
 		s.addBounds(s.n+i, lower, upper)
 	}
 	s.z = reuse.Filled(s.z, len(s.bounds), 1)
@@ -40,7 +40,10 @@ func (s *Solver) start(p *nlp.Problem, x []float64) bool {
 	if !s.evaluate(&s.current) || !s.differentiate() || !s.kkt.analyze(&s.scaled) {
 		return false
 	}
-	s.mu, s.free = initialMu, true
+	if s.mu, s.free = initialMu, !p.Monotone; p.Warm {
+		s.mu = warmMu
+		s.centreMultipliers(largeMultiplier)
+	}
 	s.history.start(math.Inf(1))
 	s.filter.start(s.current.infeasibility)
 	return true

@@ -43,7 +43,7 @@ func TestDebugSolutionNamesTheGuiltyStep(t *testing.T) {
 	m.Minimize(m.Add(m.Square(x), m.Square(y)))
 	square := operator.UnaryRule(expr.OpPow)
 	for step, rule := range map[string]operator.Unary{"an estimator of pow": highEstimates{square}, "propagation": highRanges{square}} {
-		p, err := Compile(t.Context(), m, Config{FeasibilityTolerance: 1e-6, DebugSolution: []float64{1, 1}})
+		p, err := Compile(t.Context(), m, Config{FeasibilityTolerance: 1e-6, DebugSolution: []float64{1, 1}, Without: []string{"interiorpoint"}})
 		if err != nil {
 			t.Fatal(err)
 		}

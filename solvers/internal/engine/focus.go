@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"context"
+
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/domain"
@@ -21,11 +23,16 @@ func (f *focus) Round() int           { return f.round }
 func (f *focus) Number() int64        { return f.worker.Solved }
 func (f *focus) Depth() int           { return int(f.worker.Focus.Depth) }
 func (f *focus) Point() []float64     { return f.point }
+func (f *focus) HasPoint() bool       { return f.root.hasPoint || f.Depth() > 0 }
 func (f *focus) Bound() float64       { return f.worker.Focus.Bound }
 func (f *focus) Propagate() bool      { return f.propagate() }
 func (f *focus) Incumbent() []float64 { return f.points.image() }
 
 func (f *focus) Offer(x []float64, source string) bool { return f.offer(x, source) }
+
+func (f *focus) OfferOriginal(x []float64, source string) bool {
+	return f.offerBoth(x, f.tools.Reduction.Reduce(x), source)
+}
 
 func (f *focus) RaiseBound(bound float64) {
 	f.debug.CheckBound(f.debug.Watching(), bound, f.tools.Meter.Running().Name)
@@ -48,7 +55,16 @@ func (f *focus) SubSolve(sub *expr.Model, work int64, source string) (complete b
 	t, q := &f.tools, &f.query
 	t.Meter.Add(compileWork * int64(sub.Len()))
 	p, _ := Compile(f.ctx, sub, Config{Light: true, Without: t.Config.Without, FeasibilityTolerance: t.SubTolerance()}) // no debug solution, so no errors
-	outcome, _ := p.NewSolver().Solve(f.ctx, Query{
+	ctx, cancel := context.WithCancel(f.ctx)
+	defer cancel()
+	cutRootShort := func(s *Solver, at Moment) bool { // the work limit counts only between nodes
+		if at == InRootLP && s.tools.Meter.Work() > 2*work {
+			cancel()
+		}
+		return false
+	}
+	outcome, _ := p.NewSolver().Solve(ctx, Query{
+		Tasks:       []Task{cutRootShort},
 		RelativeGap: max(q.RelativeGap, leastGap), AbsoluteGap: q.AbsoluteGap, Seed: q.Seed,
 		Cutoff: t.Objective.Cutoff, BoundTarget: infinity, ObjectiveTarget: -infinity, WorkLimit: work, Light: true,
 		Found: func(x []float64, _ float64) { f.offer(x, source) },

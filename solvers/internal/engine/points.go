@@ -40,9 +40,12 @@ func (p *points) image() []float64 {
 
 // offer makes a point of the presolved model the incumbent, if it passes the original model and is better.
 func (s *Solver) offer(reduced []float64, source string) bool {
+	return s.offerBoth(s.expand(reduced), reduced, source)
+}
+
+func (s *Solver) offerBoth(x, reduced []float64, source string) bool {
 	t, p := &s.tools, &s.points
 	t.Meter.Add(int64(t.Original.Len()) / 50)
-	x := s.expand(reduced)
 	value, feasible := s.judge(x)
 	switch better := value < p.value; {
 	case !feasible:

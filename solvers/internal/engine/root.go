@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/domain"
 	"github.com/sunder-solver/sunder/solvers/internal/frontier"
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
@@ -17,11 +18,13 @@ type root struct {
 	cutoff float64
 	proof  relax.Certificate
 	empty  bool
+	// hasPoint says that an LP has been solved.
+	hasPoint bool
 
-	bound        float64
-	work         int64
-	implications *domain.ImplicationTable
-	cutLoops     []cutLoop
+	bound          float64
+	work, lastTurn int64
+	implications   *domain.ImplicationTable
+	cutLoops       []cutLoop
 	// relaxing says that the relaxators have been started.
 	relaxing, triedComponents bool
 }
@@ -114,11 +117,15 @@ func (s *Solver) boundRoot(n *frontier.Node) relax.Outcome {
 	if s.halt != "" || s.ctx.Err() != nil {
 		return relax.Unknown
 	}
-	if s.startRelaxators(); s.runRelaxator() && s.bound >= s.tools.Objective.Enough {
-		n.Bound = s.bound
+	if !s.beforeFirstLP(n) {
+		n.Bound = max(n.Bound, s.bound)
 		return relax.Closed
 	}
+	if s.ctx.Err() != nil || s.stop == solvers.MemoryLimit {
+		return relax.Unknown
+	}
 	s.tools.LP.Seed()
+	s.runSeparators(plugin.WhileRelaxing, 0)
 	outcome := s.boundNode(n, rootRounds)
 	s.reportRoot(n)
 	switch outcome {
@@ -133,6 +140,19 @@ func (s *Solver) boundRoot(n *frontier.Node) relax.Outcome {
 	return outcome
 }
 
+// beforeFirstLP does what may spare the LP, or should not wait for it. It reports whether the root is still open.
+func (s *Solver) beforeFirstLP(n *frontier.Node) bool {
+	t := &s.tools
+	if s.root.lastTurn = t.Meter.Work(); t.IsLarge() {
+		s.focus.RaiseBound(t.Objective.Least(t.Domain.Box))
+		s.reportRoot(n)
+	}
+	if s.startRelaxators(); s.runRelaxator() && s.bound >= t.Objective.Enough {
+		return false
+	}
+	return !t.IsLarge() || (s.takeTurn() || s.bound < t.Objective.Enough) && s.propagate()
+}
+
 // reportRoot records a bound of the root, before a cutoff can weaken what may be claimed.
 func (s *Solver) reportRoot(n *frontier.Node) {
 	s.root.bound = n.Bound
@@ -142,7 +162,7 @@ func (s *Solver) reportRoot(n *frontier.Node) {
 
 // findRootPoints runs the heuristics on the first relaxation.
 func (s *Solver) findRootPoints(n *frontier.Node) relax.Outcome {
-	if copy(s.focus.point, s.tools.LP.X); !s.tools.LP.HasFractional() {
+	if !s.tools.LP.HasFractional() {
 		s.offer(s.focus.point, "relaxation")
 	}
 	if s.runHeuristics(plugin.AfterRootLP); n.Bound >= s.tools.Objective.Cutoff {

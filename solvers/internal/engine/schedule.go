@@ -22,6 +22,8 @@ const (
 	// DuringRoot is each time that the root has a new bound, and AfterRoot once it is solved.
 	DuringRoot
 	AfterRoot
+	// InRootLP is now and then while one of the root's LPs is being solved. A Task must leave the LP alone.
+	InRootLP
 	// TreeStarted is when the first nodes are open, whoever has opened them.
 	TreeStarted
 	// BetweenNodes is before each node. If a Task acts, the search takes stock before it goes on.

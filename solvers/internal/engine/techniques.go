@@ -32,7 +32,12 @@ func (s *Solver) propagate() bool { return s.call(s.steps.propagation, s.tools.D
 func (s *Solver) solveLP() (outcome relax.Outcome) {
 	t, watched := &s.tools, s.debug.Watching()
 	caller := t.Meter.Enter(s.steps.lp)
-	if outcome = t.LP.Solve(s.ctx, t.Objective.Cutoff, 0); outcome == relax.Closed {
+	if s.worker.Focus.Depth > 0 {
+		outcome = t.LP.Solve(s.ctx, t.Objective.Cutoff, 0)
+	} else {
+		outcome = s.solveRootLP()
+	}
+	if outcome == relax.Closed {
 		s.steps.lp.Pruned++
 	}
 	t.Meter.Leave(caller)

@@ -4,21 +4,69 @@ package heuristics
 import (
 	"math"
 
+	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 )
 
 var infinity = math.Inf(1)
 
-// The costlier heuristics wait until the search has done this much work.
-const warmUp = 30_000
+// The costlier heuristics wait until the search has done this much work, and those that only improve a point until it has done the second.
+const warmUp, longSearch = 30_000, 300_000
 
-// withinBudget reports whether a heuristic may run with its share of the work scaled by urgency.
-// The share is three times as large while there is no incumbent.
+// isWarm reports whether the search is costly enough for a heuristic that a quick one can do without.
+func isWarm(t *plugin.Tools, n plugin.Node) bool {
+	return !n.Goal().Light && (t.Meter.Work() >= warmUp || t.IsLarge())
+}
+
+func isLong(t *plugin.Tools, n plugin.Node) bool {
+	return !n.Goal().Light && t.Meter.Work() >= longSearch
+}
+
+// withinBudget reports whether a heuristic may run with its share of the work scaled by urgency. The share is three times
+// as large while there is no incumbent, and twice as large while a long search is still in its root's LPs.
 func withinBudget(t *plugin.Tools, n plugin.Node, urgency float64) bool {
 	if n.Incumbent() == nil {
 		urgency *= 3
 	}
+	if n.When() == plugin.WhileRelaxing && isLong(t, n) {
+		urgency *= 2
+	}
 	return t.Account.Within(t.Account.Budget.Times(urgency)) && n.Context().Err() == nil
+}
+
+// lacksIntegerPoint says when the heuristics are due that look only for a first assignment of the integers.
+func lacksIntegerPoint(t *plugin.Tools, n plugin.Node) bool {
+	return n.Incumbent() == nil && len(t.NLP.Integers) > 0 && isWarm(t, n) && isOpen(t, n) && withinBudget(t, n, 1)
+}
+
+// hasOwnGoal reports whether the search is for the model's own optimum, as sub-problems that are made from the model need.
+func hasOwnGoal(n plugin.Node) bool {
+	g := n.Goal()
+	return !g.Light && !g.DropObjective && g.Cost == nil && len(g.Rows) == 0
+}
+
+// guideOf is the solution of the node's LP or, while there is none, that of the local solve with the integers free, or nil.
+func guideOf(t *plugin.Tools, n plugin.Node) []float64 {
+	if n.When() != plugin.WhileRelaxing || n.HasPoint() {
+		return n.Point()
+	}
+	if relaxation := t.NLP.Relaxation(); relaxation != nil {
+		return relaxation.X
+	}
+	return nil
+}
+
+// withinRootBox is a copy of the presolved model, with the bounds that the root has proved.
+func withinRootBox(t *plugin.Tools, n plugin.Node) *expr.Model {
+	sub, box := t.Reduction.Model.Clone(), n.RootBox()
+	if n.Depth() == 0 {
+		box = t.Domain.Box
+	}
+	for j := range sub.Variables {
+		sub.Variables[j].Lower, sub.Variables[j].Upper = box[j].Lo, box[j].Hi
+	}
+	t.Meter.Add(100 + int64(sub.Len())/10)
+	return sub
 }
 
 func isOpen(t *plugin.Tools, n plugin.Node) bool { return n.Bound() < t.Objective.Cutoff }

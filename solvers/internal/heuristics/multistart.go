@@ -2,6 +2,7 @@ package heuristics
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
@@ -19,7 +20,12 @@ func NewMultistart(t plugin.Tools) plugin.Heuristic { return &multistart{Tools: 
 // Due gives the root a few starts. In the tree it serves continuous nonconvex models, and searches without a point.
 func (h *multistart) Due(n plugin.Node) bool {
 	const rootWork = 40_000
+	if !h.NLP.AffordsWholeSolve() {
+		return false
+	}
 	switch warm := h.Meter.Work() > warmUp; n.When() {
+	case plugin.WhileRelaxing:
+		return len(h.NLP.Integers) == 0 && !h.Convex() && isLong(&h.Tools, n) && withinBudget(&h.Tools, n, 1.5)
 	case plugin.AtIntegralPoint:
 		return len(h.NLP.Integers) == 0 && !h.Convex() && warm && withinBudget(&h.Tools, n, 1.5)
 	case plugin.AtFractionalPoint:
@@ -50,7 +56,7 @@ func (h *multistart) startsAtRoot(n plugin.Node) (starts int64) {
 func (h *multistart) Run(plugin.Node) {
 	start := make([]float64, h.Problem.Variables)
 	for j := range start {
-		start[j] = h.randomIn(h.NLP.Box[j], int(h.Account.Calls))
+		start[j] = randomIn(h.Random, h.NLP.Box[j], int(h.Account.Calls))
 	}
 	if len(h.NLP.Integers) > 0 {
 		copy(start, h.NLP.Solve(h.NLP.Box, start, "multistart").X)
@@ -59,7 +65,7 @@ func (h *multistart) Run(plugin.Node) {
 }
 
 // randomIn is the middle of the box for the first try. Of a wide box, later tries reach further.
-func (h *multistart) randomIn(box interval.Interval, try int) float64 {
+func randomIn(random *rand.Rand, box interval.Interval, try int) float64 {
 	const wide = 1e4
 	near := box.Clamp(0)
 	reach := (1 + math.Abs(near)) * math.Pow(10, float64(try%4))
@@ -69,5 +75,5 @@ func (h *multistart) randomIn(box interval.Interval, try int) float64 {
 	if try == 0 {
 		return box.Mid()
 	}
-	return box.Lo + h.Random.Float64()*box.Width()
+	return box.Lo + random.Float64()*box.Width()
 }

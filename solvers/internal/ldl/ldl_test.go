@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -31,6 +32,11 @@ func randomMatrix(random *rand.Rand, n int) (pattern []Entry, values []float64, 
 	}
 	for range random.IntN(3 * n) {
 		add(random.IntN(n), random.IntN(n))
+	}
+	if random.IntN(4) == 0 { // large fronts, which are eliminated in panels
+		for range n * n / 4 {
+			add(random.IntN(n), random.IntN(n/2+1))
+		}
 	}
 	if random.IntN(4) == 0 {
 		for i := range n {
@@ -69,6 +75,21 @@ func TestInertiaAndSolutionAgreeWithDenseAlgebra(t *testing.T) {
 			t.Fatalf("solution %v, want %v", b, x)
 		}
 	})
+}
+
+func TestKernelsAgreeExactly(t *testing.T) {
+	const stride = 40
+	random, x := rand.New(rand.NewPCG(1, 1)), make([]float64, 5*stride)
+	for k := range x {
+		x[k] = random.NormFloat64()
+	}
+	for length := range stride {
+		got, want, m := slices.Clone(x[4*stride:]), slices.Clone(x[4*stride:]), [4]float64(x)
+		subtractFour(got[:length], &m, x, stride)
+		if subtractFourPlainly(want[:length], &m, x, stride); !slices.Equal(got, want) {
+			t.Fatalf("at length %d got %v, want %v", length, got, want)
+		}
+	}
 }
 
 func TestSingularMatrix(t *testing.T) {

@@ -41,6 +41,7 @@ func (s *Solver) Factor(ctx context.Context, values []float64, threshold float64
 			return 0, ErrTooLarge
 		}
 		s.assemble(node, values)
+		s.front.begin()
 		for s.front.eliminateNext(f, &s.Operations) {
 			if s.Operations > poll {
 				if poll += pollEvery; ctx.Err() != nil {
@@ -63,7 +64,7 @@ func (s *Solver) listIndices(node *treeNode) (order int) {
 	for _, child := range c.blocks[len(c.blocks)-int(node.children):] {
 		f.indices = append(f.indices, c.indices[child.indicesFrom:][:child.delayed]...)
 	}
-	f.done, f.candidate, f.summed = 0, 0, len(f.indices)
+	f.summed = len(f.indices)
 	f.indices = append(f.indices, s.tree.borders[node.from:node.to]...)
 	for k, i := range f.indices {
 		s.place[i] = int32(k)
@@ -88,16 +89,29 @@ func (s *Solver) assemble(node *treeNode, values []float64) {
 		for k, i := range places {
 			places[k] = s.place[i]
 		}
-		for k, a := range places {
-			for l, b := range places[k:] {
-				f.entries[int(min(a, b))*n+int(max(a, b))] += entries[l]
-			}
-			entries = entries[child.order-k:]
-		}
+		f.extendAdd(places, entries, child.delayed)
 		c.blocks, c.indices, c.entries = c.blocks[:len(c.blocks)-1], c.indices[:child.indicesFrom], c.entries[:child.entriesFrom]
-		s.Operations += int64(2 * child.order * child.order)
+		s.Operations += int64(child.order * child.order)
 	}
 	s.Operations += int64(150 + n*n/2)
+}
+
+// extendAdd adds an upper triangle at the given places, which ascend but for the first few.
+func (f *front) extendAdd(places []int32, entries []float64, unsorted int) {
+	for k, a := range places {
+		rest := places[k:]
+		if k < unsorted {
+			for l, b := range rest {
+				*f.at(int(a), int(b)) += entries[l]
+			}
+		} else {
+			row := f.row(int(a))
+			for l, v := range entries[:len(rest)] {
+				row[rest[l]] += v
+			}
+		}
+		entries = entries[len(rest):]
+	}
 }
 
 // store moves the eliminated rows of the front to the factor, and the others to the stack.

@@ -1,6 +1,10 @@
 package ldl
 
-import "github.com/sunder-solver/sunder/internal/base/reuse"
+import (
+	"slices"
+
+	"github.com/sunder-solver/sunder/internal/base/reuse"
+)
 
 // assemblyTree is the symbolic factorization: the fronts in postorder.
 type assemblyTree struct {
@@ -176,6 +180,7 @@ func (t *assemblyTree) formFronts() {
 			t.extendBorder(&node, t.borders[child.from:child.to])
 			node.children++
 		}
+		slices.SortFunc(t.borders[node.from:], func(a, b int32) int { return int(t.rank[a] - t.rank[b]) })
 		if node.to = int32(len(t.borders)); node.to > node.from {
 			waiting = append(waiting, int32(len(t.nodes)))
 		}

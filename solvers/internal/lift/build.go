@@ -18,21 +18,31 @@ type builder struct {
 	model      *expr.Model
 	facts      *enclose.Nodes
 	composites map[expr.ID]composite
-	column     []int32 // by node
-	position   []int32 // by column: its place in the sum under construction, plus one
+	compositeBudget
+	column   []int32 // by node
+	position []int32 // by column: its place in the sum under construction, plus one
 }
 
 // Build lifts a model in presolve's standard form.
 func Build(m *expr.Model) *Problem {
 	m = groupUnivariates(m)
-	return build(m, findStems(&m.Graph))
+	return build(m, findStems(&m.Graph), compositeBudget{surveys: 100_000, surveysPerComposite: 10})
 }
 
-// BuildPlain is Build with a term for each operator, and none for whole expressions.
-func BuildPlain(m *expr.Model) *Problem { return build(m, make([]stem, m.Len())) }
+// BuildQuickly is Build with less effort for whole expressions, for a problem that serves one propagation.
+func BuildQuickly(m *expr.Model) *Problem {
+	m = groupUnivariates(m)
+	return build(m, findStems(&m.Graph), compositeBudget{surveys: 10_000})
+}
 
-func build(m *expr.Model, stems []stem) *Problem {
-	b := builder{Problem: &Problem{Variables: len(m.Variables)}, model: m, facts: enclose.New(m), column: make([]int32, m.Len())}
+// compositeBudget limits the intervals that are looked at for whole expressions. Those that do not fit are lifted operator by operator.
+type compositeBudget struct{ surveys, surveysPerComposite int }
+
+// BuildPlain is Build with a term for each operator, and none for whole expressions.
+func BuildPlain(m *expr.Model) *Problem { return build(m, make([]stem, m.Len()), compositeBudget{}) }
+
+func build(m *expr.Model, stems []stem, budget compositeBudget) *Problem {
+	b := builder{compositeBudget: budget, Problem: &Problem{Variables: len(m.Variables)}, model: m, facts: enclose.New(m), column: make([]int32, m.Len())}
 	for _, v := range m.Variables {
 		b.AddColumn(interval.Interval{Lo: v.Lower, Hi: v.Upper}, v.Integer)
 	}

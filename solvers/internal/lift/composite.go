@@ -62,7 +62,8 @@ func (b *builder) compileComposite(id expr.ID, stems []stem) bool {
 	if !s.repeats || domain.IsEmpty() || b.facts.Binary(s.node) || isQuadraticIn(&b.model.Graph, id, s.node) && domain.IsBounded() {
 		return false
 	}
-	rule, ok := univariate.Compile(&b.model.Graph, id, s.node, domain)
+	b.surveys += b.surveysPerComposite
+	rule, ok := univariate.CompileWithin(&b.model.Graph, id, s.node, domain, &b.surveys)
 	if s.repeats = ok; ok {
 		b.composites[id] = composite{s.node, rule}
 	}

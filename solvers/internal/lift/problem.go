@@ -174,6 +174,15 @@ func (p *Problem) AddColumn(box interval.Interval, integer bool) int32 {
 	return int32(len(p.Box) - 1)
 }
 
+// Nonzeros counts the columns, and the entries of the rows and terms.
+func (p *Problem) Nonzeros() int64 {
+	count := len(p.Columns) + 3*len(p.Terms)
+	for i := range p.Rows {
+		count += len(p.Rows[i].Index)
+	}
+	return int64(count)
+}
+
 // Nonlinear says, for each column, whether some term depends on it.
 func (p *Problem) Nonlinear() []bool {
 	nonlinear := make([]bool, len(p.Box))

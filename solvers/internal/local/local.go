@@ -7,12 +7,14 @@
 package local
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
 
@@ -54,10 +56,40 @@ type Request struct {
 	// MaxWork, unless it is 0, stops each method once the Work has reached it, or at once if a
 	// single factorization would.
 	MaxWork int64
-	// Thorough gives Ipopt a second try where the first does not converge.
+	// Warm says that the start is near a solution, and is to be moved as little as can be.
+	Warm bool
+	// Resume says that the Solver's last request was this one but for its limits, and was Stopped by them.
+	// The solve goes on from there. Limits, Iterations and Work count from its start.
+	Resume bool
+	// Thorough tries other strategies, and at last Ipopt, where the first does not converge.
 	Thorough bool
 	// Precise insists on a stationary point and closes the duality gap further, for exact duals.
 	Precise bool
+}
+
+// Whole is the Request for a model's continuous relaxation.
+func Whole(m *expr.Model, start []float64) Request {
+	r := Request{Start: start, Lower: make([]float64, len(m.Variables)), Upper: make([]float64, len(m.Variables))}
+	for j, v := range m.Variables {
+		if r.Lower[j], r.Upper[j] = v.Lower, v.Upper; v.Semi {
+			r.Lower[j], r.Upper[j] = min(v.Lower, 0), max(v.Upper, 0)
+		}
+	}
+	return r
+}
+
+func (r *Request) tolerance() float64 { return cmp.Or(r.Tolerance, defaultTolerance) }
+
+// sides are those of constraint i.
+func (r *Request) sides(m *expr.Model, i int) interval.Interval {
+	sides := interval.Interval{Lo: m.Constraints[i].Lower, Hi: m.Constraints[i].Upper}
+	if i < len(r.RowLower) {
+		sides.Lo = r.RowLower[i]
+	}
+	if i < len(r.RowUpper) {
+		sides.Hi = r.RowUpper[i]
+	}
+	return sides
 }
 
 // Result is the end of a solve. Its slices are valid until the Solver's next call.
@@ -92,6 +124,8 @@ const (
 type Solver struct {
 	model *expr.Model
 	work  *workspace
+	// split is nil unless the workspace is for a split model.
+	split *split
 }
 
 // New returns a Solver for m, which must not change afterwards. Set-up waits for the first Solve.
@@ -107,17 +141,33 @@ func (s *Solver) Solve(ctx context.Context, r Request) Result {
 	}
 	if s.work == nil {
 		s.work = &workspace{model: s.model}
+		if s.split = newSplit(s.model); s.split != nil {
+			s.work.model = s.split.model
+		}
 	}
+	inner := r
+	if s.split != nil {
+		inner = s.split.request(r)
+	}
+	result, ok := s.run(ctx, inner)
+	switch {
+	case !ok:
+		s.work = nil
+		return s.unsolved(r)
+	case s.split != nil:
+		return s.split.result(&r, result)
+	}
+	return result
+}
+
+// run fails if it has had to abandon the workspace.
+func (s *Solver) run(ctx context.Context, r Request) (Result, bool) {
 	w := s.work
 	w.load(r)
 	if ctx.Done() == nil || !r.Thorough && s.model.Len()+len(w.rowLower) <= smallModel {
-		return w.solve(ctx)
+		return w.solve(ctx), true
 	}
-	if result, ok := w.solveOrAbandon(ctx); ok {
-		return result
-	}
-	s.work = nil
-	return s.unsolved(r)
+	return w.solveOrAbandon(ctx)
 }
 
 // solveOrAbandon returns soon after ctx ends, even from within a step that cannot be

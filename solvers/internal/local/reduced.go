@@ -20,6 +20,8 @@ type reduced struct {
 	jacobian matrix // with its entries in the linear rows
 	x        []float64
 	weights  []float64
+	// scale has the user's factors for the variables, or is nil.
+	scale []float64
 
 	// best is the best feasible point evaluated so far, if any.
 	best          []float64
@@ -44,6 +46,7 @@ func (p *reduced) build(w *workspace) error {
 		}
 	}
 	p.buildRows()
+	p.loadScales(w.model)
 	hessian, err := pre.functions.HessianPattern()
 	if err == nil {
 		p.buildHessianPattern(hessian)

@@ -130,8 +130,8 @@ func TestThoroughTriesIpoptToo(t *testing.T) {
 	needIpopt(t)
 	m, r := hs71()
 	r.MaxIterations, r.Thorough = 2, true
-	if result := New(m).Solve(context.Background(), r); result.Status != Stopped || result.Iterations != 4 {
-		t.Errorf("got %+v, want a stop after two iterations of each method", result)
+	if result := New(m).Solve(context.Background(), r); result.Status != Stopped || result.Iterations != 8 {
+		t.Errorf("got %+v, want a stop after two iterations of each of four strategies", result)
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 
 	"github.com/sunder-solver/sunder/internal/base/reuse"
-	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
 
 const startTrials = 40
@@ -31,7 +30,7 @@ func (p *reduced) findStart(ctx context.Context, wanted, x []float64) bool {
 				}
 				v = from + (to-from)*float64(random.Uint64()>>11)/(1<<53)
 			}
-			x[k] = nlp.Inside(v, lower, upper)
+			x[k] = p.inside(k, v)
 		}
 		if _, ok := p.Values(x, t.rows); ok && p.Gradients(t.gradient, t.jacobian) {
 			return true

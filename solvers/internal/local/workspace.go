@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/base/reuse"
@@ -22,6 +23,8 @@ type workspace struct {
 	barrier  barrier.Solver
 	// ipoptFirst replaces the built-in method, for comparing the two.
 	ipoptFirst bool
+	// resumable says that the built-in method holds the state of the last solve.
+	resumable bool
 
 	x, duals, boundDuals []float64 // of the original problem
 	iterate
@@ -40,6 +43,7 @@ type request struct {
 	maxIterations       int
 	maxWork             int64
 	thorough, precise   bool
+	warm                bool
 }
 
 // operationsPerWork is the number of arithmetic steps on sparse data in about a microsecond.
@@ -56,9 +60,10 @@ func (w *workspace) load(r Request) {
 	if r.DropObjective || len(w.model.Objectives) == 0 {
 		w.sense = 0
 	}
-	w.tolerance = cmp.Or(r.Tolerance, defaultTolerance)
+	w.tolerance = r.tolerance()
 	w.maxIterations = cmp.Or(r.MaxIterations, defaultIterations)
-	w.maxWork, w.thorough, w.precise = r.MaxWork, r.Thorough, r.Precise
+	w.maxWork, w.thorough, w.precise, w.warm = r.MaxWork, r.Thorough, r.Precise, r.Warm
+	w.resumable = w.resumable && r.Resume
 
 	w.rowLower, w.rowUpper = w.rowLower[:0], w.rowUpper[:0]
 	for i := range w.model.Constraints {
@@ -78,6 +83,9 @@ func (w *workspace) load(r Request) {
 }
 
 func (w *workspace) solve(ctx context.Context) Result {
+	if w.resumable {
+		return w.postsolve(w.resume(ctx))
+	}
 	w.operations = 0
 	w.x = reuse.Copy(w.x, w.start)
 	w.duals = reuse.Zeroed(w.duals, len(w.rowLower))
@@ -108,7 +116,21 @@ func (w *workspace) optimize(ctx context.Context) nlp.Outcome {
 	if len(p.free) == 0 {
 		return nlp.Outcome{Status: Converged}
 	}
-	outcome := w.runMethods(ctx)
+	return w.takeIterate(w.runMethods(ctx))
+}
+
+func (w *workspace) resume(ctx context.Context) nlp.Outcome {
+	p := &w.reduced
+	p.MaxWork, p.MaxIterations = w.maxWork, w.maxIterations
+	clear(w.duals)
+	outcome := p.solveScaled(ctx, w.barrier.Resume, w.point, w.multipliers)
+	w.resumable = outcome.Status == Stopped
+	return w.takeIterate(outcome)
+}
+
+// takeIterate sets x and the duals from the end of a method.
+func (w *workspace) takeIterate(outcome nlp.Outcome) nlp.Outcome {
+	p := &w.reduced
 	if outcome.Status != Converged && len(p.best) > 0 {
 		copy(w.point, p.best)
 	}
@@ -120,21 +142,27 @@ func (w *workspace) optimize(ctx context.Context) nlp.Outcome {
 	return outcome
 }
 
-// runMethods leaves the end of the built-in method, unless Ipopt is asked for and does better.
+// strategy is one way to attempt a solve.
+type strategy struct {
+	// simulate starts from a solution of the equations.
+	warm, monotone, simulate, ipopt bool
+}
+
+// runMethods leaves the end of the first attempt, unless more are asked for and one of those does better.
 func (w *workspace) runMethods(ctx context.Context) nlp.Outcome {
-	if w.ipoptFirst {
-		return w.attempt(ctx, ipopt.Solve, &w.iterate)
+	outcome := w.attempt(ctx, strategy{warm: w.warm, ipopt: w.ipoptFirst}, &w.iterate)
+	w.resumable = outcome.Status == Stopped && !w.thorough && !w.ipoptFirst
+	for _, next := range [...]strategy{{monotone: true}, {warm: !w.warm}, {warm: true, simulate: true}, {ipopt: true}} {
+		if outcome.Status == Converged || !w.thorough || ctx.Err() != nil || w.maxWork > 0 && outcome.Work > 2*w.maxWork {
+			break
+		}
+		second := w.attempt(ctx, next, &w.spare)
+		if second.Status == Converged || second.Status == Infeasible && outcome.Status == Failed {
+			outcome.Status, w.iterate, w.spare = second.Status, w.spare, w.iterate
+		}
+		outcome.Iterations += second.Iterations
+		outcome.Work += second.Work
 	}
-	outcome := w.attempt(ctx, w.barrier.Solve, &w.iterate)
-	if outcome.Status == Converged || !w.thorough || ctx.Err() != nil {
-		return outcome
-	}
-	second := w.attempt(ctx, ipopt.Solve, &w.spare)
-	if second.Status == Converged || second.Status == Infeasible && outcome.Status == Failed {
-		outcome.Status, w.iterate, w.spare = second.Status, w.spare, w.iterate
-	}
-	outcome.Iterations += second.Iterations
-	outcome.Work += second.Work
 	return outcome
 }
 
@@ -144,12 +172,23 @@ type method func(ctx context.Context, p *nlp.Problem, x, y []float64) nlp.Outcom
 // iterate is a point of the reduced problem with the multipliers of its rows.
 type iterate struct{ point, multipliers []float64 }
 
-func (w *workspace) attempt(ctx context.Context, solve method, at *iterate) nlp.Outcome {
-	p := &w.reduced
+func (w *workspace) attempt(ctx context.Context, how strategy, at *iterate) (outcome nlp.Outcome) {
+	p, start, solve := &w.reduced, w.start, method(w.barrier.Solve)
+	if p.Warm, p.Monotone = how.warm, how.monotone; how.ipopt {
+		solve = ipopt.Solve
+	}
 	at.point = reuse.Zeroed(at.point, len(p.free))
 	at.multipliers = reuse.Zeroed(at.multipliers, len(p.rows))
-	if !p.findStart(ctx, w.start, at.point) {
-		return nlp.Outcome{Status: Failed}
+	if how.simulate {
+		var simulated bool
+		start = slices.Clone(w.x)
+		if simulated, outcome.Iterations, outcome.Work = w.simulate(ctx, start); !simulated {
+			return outcome
+		}
 	}
-	return solve(ctx, &p.Problem, at.point, at.multipliers)
+	if !p.findStart(ctx, start, at.point) {
+		return outcome
+	}
+	end := p.solveScaled(ctx, solve, at.point, at.multipliers)
+	return nlp.Outcome{Status: end.Status, Iterations: outcome.Iterations + end.Iterations, Work: outcome.Work + end.Work}
 }

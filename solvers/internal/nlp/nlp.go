@@ -24,6 +24,13 @@ type Problem struct {
 	MaxWork int64
 	// Precise insists on the first-order conditions, with a duality gap near rounding errors.
 	Precise bool
+	// Warm says that the start is near a solution, and is to be moved as little as can be.
+	Warm bool
+	// Monotone lowers the barrier parameter only when its problem is solved, which is slower but steadier.
+	Monotone bool
+	// RowScale and ObjectiveScale are the user's factors, or nil and 0.
+	RowScale       []float64
+	ObjectiveScale float64
 }
 
 // Affords reports whether a method that has spent the given work may go on.
@@ -67,8 +74,11 @@ type Outcome struct {
 
 // Inside moves v far enough into [lower, upper] for an interior-point method to start there,
 // as in section 3.6 of Wächter and Biegler (2006).
-func Inside(v, lower, upper float64) float64 {
-	const push = 1e-2
+func (p *Problem) Inside(v, lower, upper float64) float64 {
+	push := 1e-2
+	if p.Warm {
+		push = 1e-6
+	}
 	if !math.IsInf(lower, -1) {
 		v = max(v, lower+push*min(max(1, math.Abs(lower)), upper-lower))
 	}

@@ -76,6 +76,17 @@ func (o *Objective) Value(x []float64) float64 {
 	return value
 }
 
+// Least is a bound on the objective over a box.
+func (o *Objective) Least(box []interval.Interval) float64 {
+	least := o.Offset
+	for j, c := range o.Cost {
+		if c != 0 {
+			least = interval.AddDown(least, box[j].Scale(c).Lo)
+		}
+	}
+	return least
+}
+
 // RoundUp is the least value of the objective that is not below bound.
 func (o *Objective) RoundUp(bound float64) float64 {
 	const maxNoise, roundoff = 1e-7, 1e-12 // in steps, and relative to their number

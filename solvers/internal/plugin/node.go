@@ -60,7 +60,9 @@ type Node interface {
 	Implications() *domain.ImplicationTable
 
 	// Point is the solution of the node's relaxation, which stays while a technique solves other LPs.
+	// HasPoint is false until the root's first LP is solved.
 	Point() []float64
+	HasPoint() bool
 	Bound() float64
 	// RaiseBound takes a bound on the node's points that are below the objective's Limit.
 	RaiseBound(bound float64)
@@ -71,6 +73,8 @@ type Node interface {
 	Incumbent() []float64
 	// Offer makes x the incumbent if it passes the original model and is better, and reports whether it does.
 	Offer(x []float64, source string) bool
+	// OfferOriginal is Offer for a point of the original model.
+	OfferOriginal(x []float64, source string) bool
 	// SubSolve searches a restriction of the presolved model with about the given work, and offers its points.
 	// It reports whether that search was complete.
 	SubSolve(sub *expr.Model, work int64, source string) (complete bool)

@@ -69,12 +69,15 @@ type Starter interface{ Start(Node) }
 type Sharer interface{ ShareWith(Technique) }
 
 // Timing is a set of the times at which the search calls a technique.
-type Timing uint16
+type Timing uint32
 
 // The times.
 const (
 	// AtStart is before anything is done at the root.
 	AtStart Timing = 1 << iota
+	// WhileRelaxing is before the first LP of a large model, and now and then within the root's LPs once they take long.
+	// A heuristic must leave the LP alone there. A separator is called only before the first LP.
+	WhileRelaxing
 	// AfterRootLP and WithoutRootLP follow the root's first relaxation, as that has a solution or not.
 	// A heuristic is called there again and again, for as long as it is due.
 	AfterRootLP
@@ -100,5 +103,5 @@ const (
 	BeforeBranching
 
 	// Always suits the kinds that have only one time: branchers and relaxators.
-	Always Timing = 1<<16 - 1
+	Always Timing = 1<<32 - 1
 )

@@ -25,7 +25,7 @@ const (
 // tightenBounds propagates the constraints, and reports whether a variable was fixed, or got
 // a sign or a first finite bound: only that lets the other steps do more.
 func (s *state) tightenBounds() bool {
-	d := domain.NewNetwork(lift.Build(s.model)).NewDomain(effort.NewMeter())
+	d := domain.NewNetwork(lift.BuildQuickly(s.model)).NewDomain(effort.NewMeter())
 	if !d.PropagateAll() {
 		s.infeasible = true
 		return true

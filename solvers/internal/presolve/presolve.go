@@ -117,6 +117,19 @@ func Run(ctx context.Context, model *expr.Model, options Options) (*Reduction, e
 	return s.Reduction, nil
 }
 
+// Simplified is the standard form of a model, with the same variables and constraints in the same order.
+// It is nil if the standard form needs others.
+func Simplified(model *expr.Model) *expr.Model {
+	s := &state{Reduction: &Reduction{original: model}}
+	if s.standardize(); s.infeasible || len(s.model.Variables) != len(model.Variables) || len(s.model.Constraints) != len(model.Constraints) {
+		return nil
+	}
+	if m := simplify(s.model); len(m.Constraints) == len(model.Constraints) {
+		return m
+	}
+	return nil
+}
+
 // breakSymmetry orders the variables that can swap places. It comes first, as propagation
 // would give them different bounds.
 func (s *state) breakSymmetry() {

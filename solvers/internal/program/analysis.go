@@ -86,6 +86,9 @@ func (p *Program) ConstraintDuals(rowDuals []float64) []float64 {
 	return duals
 }
 
+// ConstraintOf is the presolved model's constraint from which a row of the lifted problem comes.
+func (p *Program) ConstraintOf(row int) int { return p.origins[row-p.Problem.FirstConstraint] }
+
 // Lift gives all columns at a point of the presolved model.
 func (p *Program) Lift(reduced []float64) []float64 {
 	x := make([]float64, len(p.Bounds))

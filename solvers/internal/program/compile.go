@@ -76,7 +76,7 @@ func (p *Program) prepare(ctx context.Context) error {
 		p.Plan = convex.NewPlan(problem, box, p.Implications, p.plugins.Handlers)
 		p.Bounds = slices.Concat(box, problem.Box[len(box):])
 		p.Network, p.Local, p.Nonlinear = domain.NewNetwork(problem), local.New(p.Reduction.Model), problem.Nonlinear()
-		p.Priorities = p.findPriorities()
+		p.Priorities, p.Nonzeros = p.findPriorities(), problem.Nonzeros()
 	}
 	return p.startDebugging()
 }
@@ -89,7 +89,7 @@ func (p *Program) presolve(ctx context.Context, draft *Draft) (feasible bool) {
 		if !feasible {
 			break
 		}
-		row, mark, work := d.Meter.Row(presolver.Name), d.Mark(), presolver.Work
+		row, mark, work := d.Meter.Row(presolver.Name), d.Mark(), presolver.Work+d.Problem().Nonzeros()
 		if d.Meter.Enter(row); p.Config.Light {
 			work /= lightDivisor
 		}

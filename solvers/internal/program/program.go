@@ -72,6 +72,8 @@ type Program struct {
 	Local        *local.Solver
 	// Nonlinear says, by column, that some term depends on it.
 	Nonlinear []bool
+	// Nonzeros counts the columns of the lifted problem, and the entries of its rows and terms. Budgets are relative to it.
+	Nonzeros int64
 	// Priorities are the user's, by variable, or nil.
 	Priorities []float64
 	// DebugPoint is the debug solution with all columns, or nil.
@@ -91,6 +93,12 @@ func (p *Program) Infeasible() bool { return p.Problem == nil }
 
 // Convex reports whether the model without its integrality is proved convex.
 func (p *Program) Convex() bool { return p.Infeasible() || p.Plan.Convex }
+
+// IsLarge reports whether the first LP will take long enough for a user to notice, so that other steps had better come first.
+func (p *Program) IsLarge() bool {
+	const nonzeros = 10_000
+	return p.Nonzeros >= nonzeros
+}
 
 // Box holds every feasible point of a reusable program that is not infeasible. The caller may change it.
 func (p *Program) Box() []interval.Interval {

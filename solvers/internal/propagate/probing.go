@@ -2,9 +2,12 @@ package propagate
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/domain"
+	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/program"
 )
 
@@ -13,20 +16,53 @@ const maxImplications = 200
 
 // Probe tries both values of each binary variable, until the work is spent (Savelsbergh 1994). It keeps
 // what holds either way, and records what holds for one value. It also tightens big-M constraints.
+//
+// The binaries that are left get a quick pass without the long rows, since perspective cuts need their implications.
 func Probe(ctx context.Context, draft *program.Draft, work int64) bool {
 	d := draft.Domain
 	p := prober{Domain: d, slot: make([]int32, len(d.Box))}
-	limit := d.Meter.Total() + work
-	for j := range int32(d.Problem().Variables) {
-		if d.Meter.Total() > limit || ctx.Err() != nil {
-			break
+	next, feasible := p.probeFrom(ctx, 0, work)
+	if feasible && int(next) < d.Problem().Variables {
+		feasible = p.probeShortRows(ctx, next)
+	}
+	draft.Implications = p.implications
+	return feasible
+}
+
+// probeFrom gives the first variable that it has not reached.
+func (p *prober) probeFrom(ctx context.Context, j int32, work int64) (next int32, feasible bool) {
+	for limit := p.Meter.Total() + work; int(j) < p.Problem().Variables && p.Meter.Total() <= limit && ctx.Err() == nil; j++ {
+		if p.Problem().Integer[j] && p.Box[j] == (interval.Interval{Lo: 0, Hi: 1}) && !p.probe(j) {
+			return j, false
 		}
-		if d.Problem().Integer[j] && d.Box[j] == (interval.Interval{Lo: 0, Hi: 1}) && !p.probe(j) {
+	}
+	return j, true
+}
+
+// probeShortRows probes in a copy of the problem that has only the rows with a few entries, in time linear in their number.
+func (p *prober) probeShortRows(ctx context.Context, from int32) bool {
+	const maxLength, workPerNonzero = 3, 2
+	whole, short := p.Domain, *p.Problem()
+	if len(short.Terms) == 0 {
+		return true
+	}
+	short.Rows = slices.Clone(short.Rows)
+	for i := range short.Rows {
+		if len(short.Rows[i].Index) > maxLength {
+			short.Rows[i] = lp.Row{Lower: math.Inf(-1), Upper: math.Inf(1)}
+		}
+	}
+	p.Domain, p.keepsRows = domain.NewNetwork(&short).NewDomain(whole.Meter), true
+	p.Reset(whole.Box)
+	if _, feasible := p.probeFrom(ctx, from, workPerNonzero*short.Nonzeros()); !feasible {
+		return false
+	}
+	for j, box := range p.Box {
+		if !whole.Restrict(int32(j), box) {
 			return false
 		}
 	}
-	draft.Implications = p.implications
-	return true
+	return whole.Propagate()
 }
 
 type prober struct {
@@ -36,6 +72,8 @@ type prober struct {
 	changes      []domain.Change
 	slackRows    []slackRow
 	slot         []int32 // by column: its place in found, plus one
+	// keepsRows leaves big-M constraints as they are.
+	keepsRows bool
 }
 
 func (p *prober) probe(binary int32) bool {
@@ -68,7 +106,7 @@ func (p *prober) probe(binary int32) bool {
 func (p *prober) try(binary int32, value int) bool {
 	mark := p.Mark()
 	feasible := p.Restrict(binary, interval.Point(float64(value))) && p.Propagate()
-	if feasible {
+	if feasible && !p.keepsRows {
 		p.findSlackRows(binary, value)
 	}
 	p.changes = p.AppendChanges(p.changes[:0], mark)

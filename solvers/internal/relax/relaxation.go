@@ -31,6 +31,8 @@ type Relaxation struct {
 	X     []float64
 	Bound float64
 	Stats Stats
+	// Pause, if set, is called now and then within a solve, which stops if it reports false. It must leave the Relaxation alone.
+	Pause func() (goOn bool)
 
 	problem *lift.Problem
 	plan    *convex.Plan

@@ -73,6 +73,12 @@ func (r *Relaxation) solveWith(ctx context.Context, solver lp.Solver, limits lp.
 }
 
 func (r *Relaxation) run(ctx context.Context, solver lp.Solver, p *lp.Problem, limits lp.Limits) *lp.Solution {
+	if r.Pause != nil {
+		limits.Pause = func(work int64) bool {
+			r.meter.Add(work)
+			return r.Pause()
+		}
+	}
 	r.solution, r.current = solver.Solve(ctx, p, &r.basis, limits), false
 	r.Stats.Solves++
 	r.Stats.Iterations += int64(r.solution.Iterations)

@@ -47,7 +47,7 @@ func (s *Solver) dualSimplex() lp.Status {
 // renewDual refactorises. After trouble, and in long solves, it recomputes the iterate too.
 func (s *Solver) renewDual(trouble bool) {
 	repaired := s.refactor()
-	if !repaired && !trouble && s.run.iterations < maxUpdates {
+	if !repaired && !trouble && s.run.iterations < s.factor.maxUpdates {
 		return
 	}
 	if repaired || !s.shifted {
@@ -137,6 +137,7 @@ func (s *Solver) dualPivot(leaving int32) lp.Status {
 	s.value[entering] += length
 	s.value[leaving] = target
 	s.suspects.add(entering)
+	s.shortlist.add(entering)
 
 	step := sign * chosen.slack / math.Abs(pivot)
 	s.run.objective += step * pivot * length
@@ -182,5 +183,5 @@ func (s *Solver) exchange(leaving, entering int32, state lp.State, pivot, step f
 	s.factor.replace(s.factor.stepOf[entering], leaving, pivot)
 	s.dualsExact, s.valuesExact = false, false
 	s.run.iterations++
-	s.spend(100 + 2*len(s.row))
+	s.spend(100 + 2*len(s.row) + int(s.n)/32) // the last for the walks over bitsets
 }

@@ -5,7 +5,8 @@ import "math"
 const (
 	none int32 = -1
 
-	maxUpdates = 100
+	// A factor takes at least this many updates. In a large one, the number grows with the root of its order.
+	minUpdates = 100
 	// Numbers below dropTolerance in a tableau row or an edge are rounding errors.
 	dropTolerance = 1e-14
 )
@@ -26,6 +27,7 @@ type factor struct {
 	hasLower         bitset // the steps with a column in lower
 	etas             packed // the rows of R
 	updates          []update
+	maxUpdates       int
 
 	vector     accumulator
 	spike, eta []entry // partial results of solves, which the next update needs
@@ -45,7 +47,7 @@ func (f *factor) wear() float64 {
 	if count == 0 {
 		return 0
 	}
-	return max(float64(count)/maxUpdates, float64(f.updates[count-1].burden)/float64(f.cost))
+	return max(float64(count)/float64(f.maxUpdates), float64(f.updates[count-1].burden)/float64(f.cost))
 }
 
 // solve finds α with N·α = rhs, indexed by variables, and appends it to out.

@@ -179,7 +179,8 @@ func (f *factor) reset(n int32, variables int) {
 	f.lower.reset()
 	f.upper.reset()
 	f.etas.reset()
-	f.vector.resize(int(n) + maxUpdates)
+	f.maxUpdates = max(minUpdates, 3*int(math.Sqrt(float64(n))))
+	f.vector.resize(int(n) + f.maxUpdates)
 }
 
 // addStep pivots on column j in the normal of v. Its entries of L and U have been pushed.

@@ -5,10 +5,18 @@ const (
 	fixedPreference = 100
 	// A dual weight beyond this one has lost its meaning, and all start anew.
 	maxWeight = 1e7
+	// A cold start with at least steepestRows rows uses exact weights. After steepestTrial pivots
+	// it keeps them only while they take less than one part in steepestShare of its work.
+	steepestRows, steepestTrial, steepestShare = 1000, 500, 3
 )
 
 // chooseLeaving finds the variable that misses its bounds most for its weight, or none.
 func (s *Solver) chooseLeaving() int32 {
+	if s.shortlist.active {
+		if best := s.chooseFromShortlist(); best != none {
+			return best
+		}
+	}
 	best, bestScore, count := none, 0.0, 0
 	for w, word := range s.suspects {
 		for ; word != 0; word &= word - 1 {
@@ -27,13 +35,22 @@ func (s *Solver) chooseLeaving() int32 {
 			count++
 		}
 	}
-	s.spend(3 * count)
+	if s.spend(3 * count); count > shortlistFrom && best != none {
+		s.makeShortlist()
+	}
 	return best
 }
 
 // updateWeights keeps the dual Devex weights (Forrest and Goldfarb 1992), which estimate the
-// squared norms of the tableau rows. Exact norms save few pivots here, and cost a fifth of each.
+// squared norms of the tableau rows. In a short solve, exact norms save few pivots.
 func (s *Solver) updateWeights(leaving, entering int32, pivot float64) {
+	if r := &s.run; r.steepest {
+		before := s.factor.operations
+		s.updateSteepestEdge(leaving, entering, pivot)
+		r.steepestCost += s.factor.operations - before
+		r.steepest = r.iterations < steepestTrial || steepestShare*r.steepestCost < r.handedOver+s.factor.operations
+		return
+	}
 	weight := s.weight
 	if weight[leaving] > maxWeight {
 		fill(weight, 1)
@@ -43,6 +60,32 @@ func (s *Solver) updateWeights(leaving, entering int32, pivot float64) {
 		weight[e.index] = larger(weight[e.index], scale*e.value*e.value)
 	}
 	weight[entering] = max(scale, 1)
+}
+
+// updateSteepestEdge keeps the squared norms of the rows of the basis's inverse, which are the tableau rows' entries for
+// the nonbasic rows (Forrest and Goldfarb 1992). Each weight becomes exact when its variable leaves the basis.
+func (s *Solver) updateSteepestEdge(leaving, entering int32, pivot float64) {
+	const leastWeight = 1e-4
+	weight, own := s.weight, float64(oneIf(leaving >= s.n))
+	s.rhs = s.rhs[:0]
+	for _, e := range s.row {
+		if e.index >= s.n {
+			s.rhs, own = append(s.rhs, e), own+e.value*e.value
+		}
+	}
+	s.edge = s.factor.solveTransposed(s.edge[:0], s.rhs, dropTolerance)
+	for _, e := range s.edge {
+		s.sum[e.index] = e.value
+	}
+	for _, e := range s.column {
+		ratio, normal := e.value/pivot, s.normals[e.index]
+		weight[e.index] = max(weight[e.index]+ratio*(ratio*own-2*dot(normal, s.sum)), leastWeight, ratio*ratio*float64(oneIf(leaving >= s.n)))
+		s.spend(visitCost + len(normal))
+	}
+	for _, e := range s.edge {
+		s.sum[e.index] = 0
+	}
+	weight[entering] = max(own/(pivot*pivot), leastWeight)
 }
 
 // chooseEntering finds the variable that improves most for its weight, or none.

@@ -89,6 +89,7 @@ func (s *Solver) advance(length float64) {
 		value[e.index] = x
 		if x < b.Lo-primalTolerance || x > b.Hi+primalTolerance {
 			s.suspects.add(e.index)
+			s.shortlist.add(e.index)
 		}
 	}
 	s.valuesExact = false
@@ -96,6 +97,7 @@ func (s *Solver) advance(length float64) {
 
 func (s *Solver) findSuspects() {
 	clear(s.suspects)
+	s.shortlist.active = false
 	bounds := s.bounds[:len(s.value)]
 	for v, x := range s.value {
 		if b := bounds[v]; x < b.Lo-primalTolerance || x > b.Hi+primalTolerance {

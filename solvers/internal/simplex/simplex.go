@@ -2,6 +2,7 @@ package simplex
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
@@ -43,7 +44,8 @@ type Solver struct {
 	weight    []float64 // for pricing in the dual method
 	devex     []float64 // for pricing in the primal method
 	suspects  bitset    // holds all basic variables that miss their bounds
-	improving bitset    // in the primal method, holds all variables with a dual of the wrong sign
+	shortlist shortlist
+	improving bitset // in the primal method, holds all variables with a dual of the wrong sign
 
 	dualsExact  bool // the duals belong to the basis and the true costs, and are refined
 	valuesExact bool // likewise the values
@@ -80,12 +82,16 @@ type run struct {
 	leniency   float64 // the factor on all primal tolerances
 	restarted  bool    // from the basis of all rows, after a failure
 	random     uint64
+	// steepest says that the dual weights are exact, at the cost of steepestCost operations so far.
+	steepest     bool
+	steepestCost int
+	handedOver   int // the operations that pauses have reported
 }
 
 // Solve implements lp.Solver.
 func (s *Solver) Solve(ctx context.Context, p *lp.Problem, basis *lp.Basis, limits lp.Limits) lp.Solution {
 	s.run = run{ctx: ctx, problem: p, limits: limits, leniency: 1}
-	s.factor.operations = 0
+	s.factor.operations, s.shortlist.active = 0, false
 	newCost, status := s.load(p)
 	s.y = resized(s.y, len(p.Rows))
 	if status != unfinished {
@@ -93,6 +99,9 @@ func (s *Solver) Solve(ctx context.Context, p *lp.Problem, basis *lp.Basis, limi
 		s.dualsExact = false
 	} else {
 		s.start(basis)
+		if s.run.steepest = len(p.Rows) >= steepestRows && !slices.Contains(s.state[:s.n], lp.Basic); s.run.steepest {
+			fill(s.weight, 1)
+		}
 		status = s.optimize(newCost)
 		if status == lp.Failed {
 			s.restart()
@@ -146,12 +155,23 @@ func (s *Solver) interruption() lp.Status {
 	switch {
 	case r.limits.Iterations > 0 && r.iterations >= r.limits.Iterations:
 		return lp.Stopped
-	case r.attempts%pollInterval == 0 && r.ctx.Err() != nil:
+	case r.attempts%pollInterval == 0 && (r.ctx.Err() != nil || !s.pause()):
 		return lp.Stopped
 	case r.attempts > 1000+20*len(s.state):
 		return lp.Failed
 	}
 	return unfinished
+}
+
+// pause hands the work so far to the caller, and reports whether to go on.
+func (s *Solver) pause() bool {
+	if s.run.limits.Pause == nil {
+		return true
+	}
+	work := s.factor.operations / operationsPerWork
+	s.factor.operations -= work * operationsPerWork
+	s.run.handedOver += work * operationsPerWork
+	return s.run.limits.Pause(int64(work))
 }
 
 // noise is a number between 1 and 2 from a sequence that each solve starts anew.

@@ -46,8 +46,9 @@ func larger(a, b float64) float64 {
 // bitset is a set of indices.
 type bitset []uint64
 
-func (b bitset) add(i int32)    { b[i>>6] |= 1 << (i & 63) }
-func (b bitset) remove(i int32) { b[i>>6] &^= 1 << (i & 63) }
+func (b bitset) add(i int32)      { b[i>>6] |= 1 << (i & 63) }
+func (b bitset) has(i int32) bool { return b[i>>6]>>(i&63)&1 != 0 }
+func (b bitset) remove(i int32)   { b[i>>6] &^= 1 << (i & 63) }
 
 func words(size int) int { return (size + 63) / 64 }
 

@@ -19,7 +19,7 @@ import (
 )
 
 // A local solve may take this much work, and half of what the search has done.
-const minLocalWork = 150_000
+const minLocalWork, localWorkPerNonzero = 150_000, 10
 
 // Search is what a Solver needs of the search that it serves. Points are those of the presolved model.
 type Search interface {
@@ -37,6 +37,8 @@ type Solver struct {
 	Integers []int32
 	// Box is the search's before any cutoff. Local solves move in it.
 	Box []interval.Interval
+	// NearMisses counts the solves since the last success that ended below the cutoff and nearly feasible, but gave no point.
+	NearMisses int
 
 	program         *program.Program
 	search          Search
@@ -49,6 +51,7 @@ type Solver struct {
 	tried          map[uint64]int
 	point, optimum []float64
 	hasOptimum     bool
+	relaxation     relaxation
 }
 
 // New returns a Solver for a search with the given Domain and objective.
@@ -71,6 +74,7 @@ func New(p *program.Program, search Search, d *domain.Domain, o *objective.Objec
 // Start begins a search over the Domain's present box. Cost, which may be nil, is added to the model's objective or replaces it.
 func (s *Solver) Start(cost []float64, dropObjective bool, rows []*lp.Row) {
 	s.Box, s.hasOptimum, s.solves, s.scratch.Extra = append(s.Box[:0], s.domain.Box...), false, 0, rows
+	s.NearMisses, s.relaxation.end = 0, nil
 	clear(s.tried)
 	r := &s.request
 	r.DropObjective, r.Tolerance, r.Rows, r.Cost = dropObjective, s.program.Tolerance()/10, r.Rows[:0], nil
@@ -84,9 +88,10 @@ func (s *Solver) Start(cost []float64, dropObjective bool, rows []*lp.Row) {
 }
 
 // Tried reports whether there has been a solve with the rounded integers of x.
-func (s *Solver) Tried(x []float64) bool { return s.tried[s.assignment(x)] > 0 }
+func (s *Solver) Tried(x []float64) bool { return s.tried[s.Assignment(x)] > 0 }
 
-func (s *Solver) assignment(x []float64) (hash uint64) {
+// Assignment is a hash of the rounded integers of x.
+func (s *Solver) Assignment(x []float64) (hash uint64) {
 	for _, j := range s.Integers {
 		hash = num.Mix(hash, uint64(int64(math.Round(x[j]))))
 	}
@@ -106,8 +111,8 @@ func (s *Solver) RoundAndSolve(x []float64, source string) {
 	for j := range s.point {
 		s.point[j] = s.scratch.Box[j].Clamp(x[j])
 	}
-	assignment := s.assignment(s.point)
-	if s.tried[assignment]++; s.tried[assignment] > 1 && s.program.Convex() || s.leastCost(s.scratch.Box) >= s.objective.Cutoff {
+	assignment := s.Assignment(s.point)
+	if s.tried[assignment]++; s.tried[assignment] > 1 && s.program.Convex() || s.objective.Least(s.scratch.Box) >= s.objective.Cutoff {
 		return
 	}
 	s.Solve(s.scratch.Box, s.point, source)
@@ -115,6 +120,7 @@ func (s *Solver) RoundAndSolve(x []float64, source string) {
 
 // fixIntegers rounds the integers one by one, the least fractional first, and propagates each.
 func (s *Solver) fixIntegers(x []float64) bool {
+	s.fixWholeIntegers(x)
 	for _, reach := range []float64{num.Integrality, 0.1, 0.3, 0.5} {
 		for _, j := range s.Integers {
 			box := s.scratch.Box[j]
@@ -135,21 +141,51 @@ func (s *Solver) fixIntegers(x []float64) bool {
 	return true
 }
 
-func (s *Solver) leastCost(box []interval.Interval) float64 {
-	least := s.objective.Offset
-	for j, c := range s.objective.Cost {
-		if c != 0 {
-			least += box[j].Scale(c).Lo
+// fixWholeIntegers fixes all integers that are whole at x, and propagates once. If that fails, it leaves the box as it was.
+func (s *Solver) fixWholeIntegers(x []float64) {
+	mark := s.scratch.Mark()
+	for _, j := range s.Integers {
+		if wanted := s.scratch.Box[j].Clamp(x[j]); !num.IsFractional(wanted) {
+			s.scratch.Restrict(j, interval.Point(math.Round(wanted)))
 		}
 	}
-	return least
+	if !s.scratch.Propagate() {
+		s.scratch.Undo(mark)
+	}
+}
+
+// Scratch is a Domain with the search's Box and without its cutoff. It is the caller's until the next RoundAndSolve.
+func (s *Solver) Scratch() *domain.Domain {
+	s.scratch.Reset(s.Box)
+	return s.scratch
 }
 
 // Solve runs the local solver with the variables fixed that box fixes, and offers what it finds.
 func (s *Solver) Solve(box []interval.Interval, start []float64, source string) local.Result {
-	const nearlyOptimal = 1e-3 // tangents at a local optimum this close to the cutoff are worth having
-	r, meter, isConvex := &s.request, s.domain.Meter, s.program.Convex()
-	r.Start, r.Thorough = start[:len(r.Lower)], s.search.Incumbent() == nil && s.solves%8 == 2
+	r := s.Request(box, start)
+	r.Thorough = s.search.Incumbent() == nil && s.solves%8 == 2
+	s.solves++
+	result := s.Run(r, source)
+	if result.Status == local.Converged && s.Relaxation() == nil && len(s.Integers) == 0 && s.program.Convex() {
+		s.keepRelaxation(result)
+	}
+	return result
+}
+
+// MaxWork is what one local solve may take.
+func (s *Solver) MaxWork() int64 {
+	return minLocalWork + localWorkPerNonzero*s.program.Nonzeros + s.domain.Meter.Work()/2
+}
+
+// AffordsWholeSolve reports whether a solve with all variables free is likely to end within its work.
+func (s *Solver) AffordsWholeSolve() bool {
+	return s.relaxation.end == nil || s.Relaxation() != nil && s.RelaxationWork() < s.MaxWork()
+}
+
+// Request is the local solve with the variables fixed that box fixes. Its bounds are valid until the next call.
+func (s *Solver) Request(box []interval.Interval, start []float64) local.Request {
+	r := s.request
+	r.Start, r.MaxWork = start[:len(r.Lower)], s.MaxWork()
 	for j := range r.Lower {
 		// Propagation can squeeze a variable into a sliver, where an interior point has no room.
 		r.Lower[j], r.Upper[j] = box[j].Lo, box[j].Hi
@@ -157,17 +193,30 @@ func (s *Solver) Solve(box []interval.Interval, start []float64, source string) 
 			r.Lower[j], r.Upper[j] = s.Box[j].Lo, s.Box[j].Hi
 		}
 	}
-	s.solves++
-	r.MaxWork = minLocalWork + meter.Work()/2
-	result := s.Local.Solve(s.search.Context(), *r)
-	if meter.Add(result.Work); result.Violation <= s.program.Tolerance() {
-		s.search.Offer(result.X, source)
+	return r
+}
+
+// Run does a local solve, books its work and offers what it finds.
+func (s *Solver) Run(r local.Request, source string) local.Result {
+	result := s.Local.Solve(s.search.Context(), r)
+	s.domain.Meter.Add(result.Work)
+	s.take(result, source)
+	return result
+}
+
+func (s *Solver) take(result local.Result, source string) {
+	const nearlyOptimal = 1e-3  // tangents at a local optimum this close to the cutoff are worth having
+	const nearlyFeasible = 1000 // times the tolerance
+	isConvex, tolerance := s.program.Convex(), s.program.Tolerance()
+	if result.Violation <= tolerance && s.search.Offer(result.X, source) {
+		s.NearMisses = 0
+	} else if result.Violation <= nearlyFeasible*tolerance && result.Objective < s.objective.Cutoff && !s.program.Problem.HasFractional(result.X) {
+		s.NearMisses++
 	}
 	if result.Status == local.Converged || result.Status == local.Infeasible && isConvex {
 		copy(s.optimum, result.X)
 		s.hasOptimum = isConvex || result.Objective <= s.objective.Cutoff+nearlyOptimal*math.Abs(result.Objective)
 	}
-	return result
 }
 
 // HasOptimum reports whether a local solve has ended at a point that is worth tangents, since the last TakeOptimum.

@@ -12,6 +12,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/program"
 	"github.com/sunder-solver/sunder/solvers/internal/propagate"
 	"github.com/sunder-solver/sunder/solvers/internal/separate"
+	"github.com/sunder-solver/sunder/solvers/internal/tangent"
 )
 
 // List has a line for each technique. Those of one kind are called in this order.
@@ -50,22 +51,45 @@ var List = []Line{
 	{Name: "rlt", Separator: separate.NewRLT, When: plugin.EachRound, Help: "add products of linear constraints and bounds"},
 	{Name: "cuts", Separator: separate.Integer(cuts.ImpliedBounds, cuts.Cliques, cuts.OddCycles, cuts.MIR, cuts.ZeroHalf, cuts.Gomory),
 		When: plugin.CutLoop, Budget: effort.Budget{Floor: 0.01, Reward: 0.49}, Help: "add cutting planes from integrality"},
-	{Name: "outerapproximation", Separator: separate.NewOuterApproximation, When: plugin.AfterHeuristics,
+	{Name: "outerapproximation", Separator: separate.NewOuterApproximation, When: plugin.WhileRelaxing | plugin.AfterHeuristics,
 		Help: "add the tangents at local optima"},
 
 	// Heuristics.
 	{Name: "start", Heuristic: heuristics.NewStarts, When: plugin.AtStart},
+	{Name: "trivial", Heuristic: heuristics.NewTrivial, When: plugin.AtStart | plugin.WhileRelaxing, Help: "try zero and the bounds while the root's LP takes long"},
+	{Name: "jump", Heuristic: heuristics.NewFeasibilityJump, When: plugin.WhileRelaxing | plugin.AtFractionalPoint, Budget: heuristicShare(0.02),
+		Help: "look for a first point by feasibility jump"},
+	{Name: "firstsolve", Heuristic: heuristics.NewFirstSolve, When: anyTime,
+		Help: "solve the continuous relaxation locally while the root's LP takes long"},
+	{Name: "fixandpropagate", Heuristic: heuristics.NewFixAndPropagate, When: plugin.WhileRelaxing | plugin.AtFractionalPoint, Budget: heuristicShare(0.02),
+		Help: "look for a first point by fixing integers and propagating"},
 	{Name: "interior", Heuristic: heuristics.NewInterior, When: plugin.AtIntegralPoint},
 	{Name: "localsolve", Heuristic: heuristics.NewLocalSolve, When: plugin.AtIntegralPoint, Budget: heuristicShare(0.1),
 		Help: "solve locally from LP solutions whose integers are whole"},
 	{Name: "rounding", Heuristic: heuristics.NewRounding, When: plugin.AfterRootLP | plugin.AtFractionalPoint, Budget: heuristicShare(0.02),
 		Help: "round LP solutions, and solve locally for the rest"},
 	{Name: "diving", Heuristic: heuristics.NewDiving, When: plugin.AfterRootLP | plugin.AtFractionalPoint, Budget: heuristicShare(0.08),
-		Help: "round one integer after the other, and follow with the LP"},
-	{Name: "multistart", Heuristic: heuristics.NewMultistart, When: plugin.AfterRootLP | plugin.WithoutRootLP | atAnyPoint, Budget: heuristicShare(0.02),
+		Help: "round integers, and follow with the LP"},
+	{Name: "multistart", Heuristic: heuristics.NewMultistart, When: plugin.AfterRootLP | plugin.WithoutRootLP | anyTime, Budget: heuristicShare(0.02),
 		Help: "solve locally from random points"},
-	{Name: "neighbourhoods", Heuristic: heuristics.NewNeighbourhoods, When: atAnyPoint, Budget: heuristicShare(0.12),
-		Help: "search sub-problems for points (RENS, RINS)"},
+	{Name: "pump", Heuristic: heuristics.NewPump, When: plugin.AfterRootLP | plugin.AtFractionalPoint, Budget: heuristicShare(0.03),
+		Help: "look for a first point with the feasibility pump"},
+	{Name: "nlpdiving", Heuristic: heuristics.NewNLPDiving, When: anyTime, Budget: heuristicShare(0.02),
+		Help: "round many integers at a time, and follow with local solves"},
+	{Name: "complementarity", Heuristic: heuristics.NewComplementarity, When: anyTime, Budget: heuristicShare(0.04),
+		Help: "solve locally with the products that must vanish relaxed, less and less"},
+	{Name: "undercover", Heuristic: heuristics.NewUndercover, When: anyTime, Budget: heuristicShare(0.02),
+		Help: "fix enough variables to make the model convex, and search what is left"},
+	{Name: "alternating", Heuristic: heuristics.NewAlternating, When: anyTime, Budget: heuristicShare(0.04),
+		Help: "fix each side of the products in turn at the incumbent, and search what is left"},
+	{Name: "tabu", Heuristic: heuristics.NewTabu, When: anyTime, Budget: heuristicShare(0.06),
+		Help: "improve points of polynomial models in binaries by tabu search"},
+	{Name: "basinhopping", Heuristic: heuristics.NewBasinHopping, When: anyTime, Budget: heuristicShare(0.04),
+		Help: "solve locally from points near the incumbent"},
+	{Name: "restriction", Heuristic: heuristics.NewRestriction, When: atAnyPoint, Budget: heuristicShare(0.02),
+		Help: "search with the inequalities restricted when nearly feasible points keep failing"},
+	{Name: "neighbourhoods", Heuristic: heuristics.NewNeighbourhoods, When: anyTime, Budget: heuristicShare(0.12),
+		Help: "search sub-problems for points (RENS, RINS and others)"},
 	{Name: "rays", Heuristic: heuristics.NewRays, When: plugin.WithoutBound},
 
 	// Branching rules.
@@ -76,11 +100,17 @@ var List = []Line{
 	{Name: "widest", Brancher: branch.NewWidest, When: plugin.Always},
 
 	// Relaxators.
+	{Name: "interiorpoint", Relaxator: tangent.NewRelaxator, When: plugin.Always,
+		Help: "bound convex models by the duals of one interior-point solve"},
 	{Name: "elimination", Relaxator: eliminate.NewRelaxator, When: plugin.Always, Budget: effort.Budget{Floor: 8, Allowance: 125},
 		Help: "solve integer models of small width by dynamic programming"},
 }
 
-const atAnyPoint = plugin.AtIntegralPoint | plugin.AtFractionalPoint
+const (
+	atAnyPoint = plugin.AtIntegralPoint | plugin.AtFractionalPoint
+	// anyTime suits a heuristic that can do without an LP.
+	anyTime = plugin.WhileRelaxing | atAnyPoint
+)
 
 // heuristicShare is a budget that starts at about one and a half times the share, and falls to 15% of it as calls fail.
 func heuristicShare(share float64) effort.Budget {

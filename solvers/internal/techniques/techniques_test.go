@@ -184,7 +184,7 @@ var trials = map[string]trial{
 	"rounding":       {model: oddCycle, nodes: 1, check: findsOptimum(-2)},
 	"diving":         {model: oddCycle, nodes: 1, check: findsOptimum(-2)},
 	"multistart":     {model: ring, nodes: 1, check: findsOptimum(1)},
-	"neighbourhoods": {model: knapsack(10, 150, 150), company: []string{"strong", "pseudocosts", "reductions", "rounding"}, nodes: 250, check: findsPoint},
+	"neighbourhoods": {model: knapsack(10, 150, 150), company: []string{"strong", "pseudocosts", "reductions", "rounding"}, nodes: 50, query: late(), check: findsPoint},
 	"rays": {
 		model: func(m *expr.Model) {
 			x, y := m.Continuous("", 0, infinity), m.Continuous("", 1, 2)

@@ -18,7 +18,7 @@ func UseAtRoot(q *engine.Query, threads int) {
 	var job *parallel.Job
 	q.Tasks = append(q.Tasks, func(s *engine.Solver, at engine.Moment) bool {
 		switch {
-		case at == engine.DuringRoot && job == nil && s.Tools().Meter.Work() > minWork:
+		case (at == engine.DuringRoot || at == engine.InRootLP) && job == nil && s.Tools().Meter.Work() > minWork:
 			job = startQuickTree(s)
 		case at == engine.AfterRoot && job != nil:
 			job.Stop()

@@ -25,14 +25,16 @@ const (
 type partitioner struct {
 	program program
 	width   float64 // of the domain
-	surveys int
-	pieces  []piece
+	// surveys counts the cells that have been looked at, up to the limit.
+	surveys, limit int
+	pieces         []piece
 }
 
-func partition(p program, domain interval.Interval) ([]piece, bool) {
-	b := partitioner{program: p, width: domain.Width(), pieces: make([]piece, 0, 8)}
+// partition takes its surveys from a budget.
+func partition(p program, domain interval.Interval, budget *int) ([]piece, bool) {
+	b := partitioner{program: p, width: domain.Width(), limit: *budget, pieces: make([]piece, 0, 8)}
 	b.divide(domain)
-	if b.exhausted() || len(b.pieces) == 0 {
+	if *budget -= b.surveys; b.exhausted() || len(b.pieces) == 0 {
 		return nil, false
 	}
 	b.finish()
@@ -40,7 +42,7 @@ func partition(p program, domain interval.Interval) ([]piece, bool) {
 }
 
 func (b *partitioner) exhausted() bool {
-	return b.surveys > baseSurveys+surveysPerPiece*len(b.pieces) || len(b.pieces) > maxPieces
+	return b.surveys > min(b.limit, baseSurveys+surveysPerPiece*len(b.pieces)) || len(b.pieces) > maxPieces
 }
 
 func (b *partitioner) survey(x interval.Interval) piece {

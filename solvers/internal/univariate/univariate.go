@@ -31,14 +31,20 @@ type function struct {
 // Compile fails if root depends on a variable other than through x, uses an operator with
 // jumps or kinks, is too large, or changes its shape too often.
 func Compile(g *expr.Graph, root, x expr.ID, domain interval.Interval) (operator.Unary, bool) {
-	if !(domain.Lo < domain.Hi) {
+	budget := math.MaxInt
+	return CompileWithin(g, root, x, domain, &budget)
+}
+
+// CompileWithin is Compile with a budget, from which it takes 1 for each interval that it looks at. It fails if that runs out.
+func CompileWithin(g *expr.Graph, root, x expr.ID, domain interval.Interval, budget *int) (operator.Unary, bool) {
+	if !(domain.Lo < domain.Hi) || *budget <= 0 {
 		return nil, false
 	}
 	p, ok := lower(g, root, x, domain)
 	if !ok {
 		return nil, false
 	}
-	pieces, ok := partition(p, domain)
+	pieces, ok := partition(p, domain, budget)
 	if !ok {
 		return nil, false
 	}

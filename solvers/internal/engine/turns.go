@@ -1,0 +1,40 @@
+package engine
+
+import (
+	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/plugin"
+	"github.com/sunder-solver/sunder/solvers/internal/relax"
+)
+
+// The root's LPs give the heuristics and the log a turn after this much work.
+const turnWork = 20_000
+
+// solveRootLP solves the LP with pauses. It counts as closed if the heuristics have closed the gap meanwhile.
+func (s *Solver) solveRootLP() relax.Outcome {
+	t := &s.tools
+	t.LP.Pause = s.pauseLP
+	outcome := t.LP.Solve(s.ctx, t.Objective.Cutoff, 0)
+	if t.LP.Pause = nil; outcome == relax.Solved {
+		copy(s.focus.point, t.LP.X)
+		s.root.hasPoint = true
+	}
+	if outcome != relax.Closed && s.bound >= t.Objective.Enough {
+		s.worker.Focus.Bound = max(s.worker.Focus.Bound, s.bound)
+		return relax.Closed
+	}
+	return outcome
+}
+
+// pauseLP is called now and then while an LP of the root is solved, and reports whether that is still worth going on with.
+func (s *Solver) pauseLP() (goOn bool) {
+	return s.tools.Meter.Work() < s.root.lastTurn+turnWork || s.takeTurn()
+}
+
+// takeTurn runs the heuristics that need no LP, and reports whether the root is still to be solved.
+func (s *Solver) takeTurn() (goOn bool) {
+	s.runHeuristics(plugin.WhileRelaxing)
+	s.schedule(InRootLP)
+	s.Advance()
+	s.root.lastTurn = s.tools.Meter.Work()
+	return s.bound < s.tools.Objective.Enough && s.stop != solvers.MemoryLimit
+}

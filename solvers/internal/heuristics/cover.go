@@ -1,0 +1,83 @@
+package heuristics
+
+import (
+	"math/rand/v2"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers/internal/convex"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
+	"github.com/sunder-solver/sunder/solvers/internal/plugin"
+)
+
+// cover is a set of columns which, once fixed, leave no nonconvex term but products with binaries.
+type cover struct {
+	problem *lift.Problem
+	fixed   []bool
+	// price is what fixing a column costs in freedom, for each term that it covers.
+	price []float64
+}
+
+// nonconvexTerms lists the terms that a cover must cover.
+func nonconvexTerms(t *plugin.Tools) (terms []*lift.Term) {
+	isBinary := func(j int32) bool { return t.Problem.Integer[j] && t.Bounds[j].Width() <= 1 }
+	for _, side := range t.Plan.Sides {
+		term := &t.Problem.Terms[side.Term]
+		if operands := term.Operands(); !isBinary(operands[0]) && !isBinary(operands[len(operands)-1]) && !convex.HasTangents(term, side.Side, t.Bounds) {
+			terms = append(terms, term)
+		}
+	}
+	return terms
+}
+
+// findCover is greedy, and prefers the variables in many terms. It avoids those of another cover, which may be nil.
+// It gives the fixed columns.
+func findCover(p *lift.Problem, terms []*lift.Term, avoid []bool, random *rand.Rand) []bool {
+	const aversion = 1e6
+	c := cover{p, make([]bool, len(p.Box)), make([]float64, len(p.Box))}
+	uses := make([]float64, len(p.Box))
+	for _, t := range terms {
+		for _, j := range t.Operands() {
+			uses[j]++
+		}
+	}
+	whole := make([]float64, len(p.Box)) // the price of a column for all its terms
+	for j := range int32(len(p.Box)) {
+		if int(j) < p.Variables {
+			if whole[j] = 1 + 0.1*random.Float64(); avoid != nil && avoid[j] {
+				whole[j] = aversion
+			}
+		}
+		for _, operand := range p.Operands(j) {
+			whole[j] += whole[operand]
+		}
+		c.price[j] = whole[j] / max(uses[j], 1)
+	}
+	for _, t := range terms {
+		if t.Op != expr.OpMul {
+			c.fix(t.Operands()[len(t.Operands())-1]) // of a quotient or a power, the divisor or the exponent
+		}
+	}
+	for _, t := range terms {
+		if a, b := t.Args[0], t.Args[1]; t.Op == expr.OpMul && !c.fixed[a] && !c.fixed[b] {
+			c.fixCheaper(a, b)
+		}
+	}
+	return c.fixed
+}
+
+func (c *cover) fixCheaper(a, b int32) {
+	if c.price[b] < c.price[a] {
+		a = b
+	}
+	c.fix(a)
+}
+
+// fix fixes a column by all the variables under it.
+func (c *cover) fix(column int32) {
+	for stack := []int32{column}; len(stack) > 0; {
+		j := stack[len(stack)-1]
+		if stack = stack[:len(stack)-1]; !c.fixed[j] {
+			c.fixed[j], stack = true, append(stack, c.problem.Operands(j)...)
+		}
+	}
+}
