@@ -37,8 +37,8 @@ func (b *pseudocost) rank() []candidates.Candidate {
 	return list
 }
 
-// score is the product of the children's gains. Where these are negligible, the violations decide.
-// They always count for a spatial candidate, whose pseudo-costs say less.
+// score is the product of the children's gains. Where these are negligible, the violations decide, with an integer's conflicts and inferences.
+// Violations always count for a spatial candidate, whose pseudo-costs say less.
 func (b *pseudocost) score(c *candidates.Candidate, gains [2]float64) float64 {
 	const integerNoise, spatialNoise = 1e-6, 1e-3 // as shares of the gap
 	const tiny = 1e-100                           // its square is still a positive number
@@ -50,6 +50,7 @@ func (b *pseudocost) score(c *candidates.Candidate, gains [2]float64) float64 {
 	if gap := b.Objective.Cutoff - from; gap < infinity {
 		gains[0], gains[1], floor = min(gains[0], gap), min(gains[1], gap), max(negligible*gap, tiny)
 	}
-	floor *= 0.01 + c.Share
+	conflicts, inferences := b.History.Scores(c.Column)
+	floor *= 0.01 + c.Share + conflicts + 0.3*inferences
 	return weight * (gains[0] + floor) * (gains[1] + floor)
 }

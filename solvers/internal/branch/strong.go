@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/sunder-solver/sunder/solvers/internal/candidates"
+	"github.com/sunder-solver/sunder/solvers/internal/effort"
 	"github.com/sunder-solver/sunder/solvers/internal/num"
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
@@ -42,13 +43,16 @@ func (b *strong) Choose(n plugin.Node, mayTighten bool) (candidates.Candidate, p
 }
 
 func (b *strong) wantsTrial(n plugin.Node, c *candidates.Candidate) bool {
-	const lightAllowance = 6_000
+	const lightAllowance, spareShare = 6_000, 0.08
 	budget, reliable, seen := b.Account.Budget, 4, b.History.Observations(c)
 	if n.Goal().Light {
 		budget.Allowance, reliable = lightAllowance, 1
 	}
 	if seen == 0 {
 		budget.Allowance *= 4
+	}
+	if seen >= reliable { // more observations still help, if they come cheaply
+		budget, reliable = effort.Budget{Floor: spareShare}, 8*reliable
 	}
 	return seen < reliable && b.Account.Within(budget) && n.Context().Err() == nil
 }
@@ -88,7 +92,7 @@ func (b *strong) boundChild(ctx context.Context, c *candidates.Candidate, d tree
 		return infinity
 	}
 	defer r.Restore(&b.saved)
-	iterations := int(min(500, 20+2*r.Stats.Iterations/max(r.Stats.Solves, 1)))
+	iterations := b.iterationLimit()
 	if c.Spatial {
 		r.Refresh()
 	}
@@ -98,4 +102,9 @@ func (b *strong) boundChild(ctx context.Context, c *candidates.Candidate, d tree
 		r.Solve(ctx, cutoff, iterations)
 	}
 	return max(bound, r.Bound)
+}
+
+// iterationLimit is about twice what an LP has taken so far.
+func (b *strong) iterationLimit() int {
+	return int(min(500, 20+2*b.LP.Stats.Iterations/max(b.LP.Stats.Solves, 1)))
 }

@@ -4,10 +4,12 @@ package candidates
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/base/operator"
 	"github.com/sunder-solver/sunder/solvers/internal/domain"
+	"github.com/sunder-solver/sunder/solvers/internal/num"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
@@ -27,6 +29,8 @@ type Candidate struct {
 	Score float64
 	// Bounds are those that have been proved for the children.
 	Bounds [2]float64
+	// Steps, if set, make each child before the Split does. They are already propagated.
+	Steps [2]*domain.Steps
 }
 
 // New is a Candidate of which nothing is known.
@@ -40,6 +44,21 @@ func (c *Candidate) Change(d tree.Direction) domain.Change {
 		return domain.Change{Column: c.Column, Box: interval.Interval{Lo: -infinity, Hi: c.Split.Left}}
 	}
 	return domain.Change{Column: c.Column, Box: interval.Interval{Lo: c.Split.Right, Hi: infinity}}
+}
+
+// BoundAt is the least bound of the children that hold a point, within the tolerance for integers.
+func (c *Candidate) BoundAt(x []float64) float64 {
+	misses := func(change domain.Change) bool {
+		v := x[change.Column]
+		return math.Abs(change.Box.Clamp(v)-v) > num.Integrality*(1+math.Abs(v))
+	}
+	least := infinity
+	for d, steps := range c.Steps {
+		if !misses(c.Change(tree.Direction(d))) && (steps == nil || !slices.ContainsFunc(steps.Changes, misses)) {
+			least = min(least, c.Bounds[d])
+		}
+	}
+	return least
 }
 
 // Branching is the making of a child, whose gain is still to be seen.

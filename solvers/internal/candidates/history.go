@@ -12,6 +12,7 @@ const minUnits = 1e-9
 // History is what past branchings have gained, for integer and spatial candidates apart.
 type History struct {
 	Integer, Spatial *tree.Pseudocosts
+	Activity
 	// News are the observations that other threads have yet to get. They are kept only if Shares is set.
 	News   []Observation
 	Shares bool

@@ -63,4 +63,6 @@ type Lifter interface {
 type Handled struct {
 	Structure
 	Handler int
+	// Global says that its estimators do not depend on the box.
+	Global bool
 }

@@ -50,6 +50,8 @@ func (p *Plan) Complete(x []float64) {
 type Side struct {
 	Term int32
 	Side operator.Side
+	// Tangents says that the term's tangents are its estimators on any box.
+	Tangents bool
 	// Stronger are asked in turn before the envelope, until one has a violated cut.
 	Stronger []Handled
 }

@@ -84,14 +84,14 @@ func (pl *Planner) Require(sum lift.Sum, n Need) {
 
 // Add gives the relaxation a structure to draw estimators from.
 func (pl *Planner) Add(s Structure) {
-	if _, nonconvex := s.(Nonconvex); nonconvex {
-		pl.Convex = false
-	}
-	pl.Structures = append(pl.Structures, Handled{s, pl.handler})
+	_, nonconvex := s.(Nonconvex)
+	pl.Convex, pl.Structures = pl.Convex && !nonconvex, append(pl.Structures, Handled{s, pl.handler, !nonconvex})
 }
 
 // Strengthen sets a structure beside the envelope of the Subject, which the handler then leaves to that envelope.
-func (pl *Planner) Strengthen(s Structure) { pl.stronger = append(pl.stronger, Handled{s, pl.handler}) }
+func (pl *Planner) Strengthen(s Structure) {
+	pl.stronger = append(pl.stronger, Handled{s, pl.handler, false})
+}
 
 // AddColumn appends a continuous column, whose value follows from the earlier ones.
 func (pl *Planner) AddColumn(box interval.Interval, value func(x []float64) float64) int32 {
@@ -158,7 +158,7 @@ func (pl *Planner) planTerm(t *lift.Term) {
 			continue
 		}
 		curvature, slopes := t.Shape(pl.Box)
-		pl.Sides = append(pl.Sides, Side{pl.Problem.Columns[t.Result].Term, side, pl.stronger})
+		pl.Sides = append(pl.Sides, Side{pl.Problem.Columns[t.Result].Term, side, curvature&Curvature(side) != 0, pl.stronger})
 		pl.Convex = pl.Convex && curvature&Curvature(side) != 0
 		for k, j := range t.Operands() {
 			pl.needs[j] |= n.Through(slopes[k])

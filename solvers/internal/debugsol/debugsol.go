@@ -46,6 +46,9 @@ type Watcher struct {
 	Objective *objective.Objective
 	// Blame gets the name of a step that has lost the point.
 	Blame func(step string)
+
+	// replaced says that the step that is running has given up the point for a symmetric one.
+	replaced bool
 }
 
 // value is above the point's objective by more than its error.
@@ -56,13 +59,16 @@ func (w *Watcher) value() float64 {
 
 // Watching reports whether the present box holds the point, and the search still needs it.
 // Its answer before a step goes to the check after that step.
-func (w *Watcher) Watching() bool {
-	return w.Point != nil && w.value() < w.Objective.Cutoff && missed(w.Domain.Box, w.Point, w.Domain.Problem().Variables, inside) == lift.None
+func (w *Watcher) Watching() bool { return w.needs(w.Domain.Box) }
+
+func (w *Watcher) needs(box []interval.Interval) bool {
+	return w.Point != nil && w.value() < w.Objective.Cutoff && missed(box, w.Point, w.Domain.Problem().Variables, inside) == lift.None
 }
 
 // CheckBox checks a step that has tightened the box or, if that is not open, has closed it.
 func (w *Watcher) CheckBox(watched, open bool, step string) {
-	if !watched {
+	if !watched || w.replaced {
+		w.replaced = w.replaced && !watched
 		return
 	}
 	j := missed(w.Domain.Box, w.Point, w.Domain.Problem().Variables, outside)
@@ -96,6 +102,39 @@ func (w *Watcher) CheckRow(watched bool, row *lp.Row, step func() string) {
 	if violation := row.Violation(w.Point); violation > outside*scale {
 		w.Blame(fmt.Sprintf("%s, violated by %g", step(), violation))
 	}
+}
+
+// CheckLearned checks a constraint that is to hold at all points of interest in the root's box.
+func (w *Watcher) CheckLearned(l *domain.Learned, rootBox []interval.Interval) {
+	if !w.needs(rootBox) {
+		return
+	}
+	misses := func(b domain.Bound) bool { // by more than the point's own error, or on the edge, where a nogood says little
+		margin := outside * magnification * (1 + math.Abs(b.Value))
+		if w.Domain.Problem().Integer[b.Column] {
+			margin = -0.5
+		}
+		return b.Upper && w.Point[b.Column] > b.Value-margin || !b.Upper && w.Point[b.Column] < b.Value+margin
+	}
+	if l.Nogood == nil {
+		w.CheckRow(true, &l.Row, func() string { return "a dual proof" })
+	} else if !slices.ContainsFunc(l.Nogood, misses) {
+		w.Blame("a learned conflict")
+	}
+}
+
+// Replace goes on with a point that is said to be symmetric to the present one. It must be as good, and violate no row by more.
+func (w *Watcher) Replace(image []float64) {
+	worst := func(x []float64) (most float64) {
+		for i := range w.Domain.Problem().Rows {
+			most = max(most, w.Domain.Problem().Rows[i].Violation(x))
+		}
+		return most
+	}
+	if !(w.Objective.Value(image) <= w.value() && worst(image) <= worst(w.Point)+magnification*outside) {
+		w.Blame("a permutation that is no symmetry")
+	}
+	w.Point, w.replaced = image, true
 }
 
 // CheckLP checks the rows and the bound of a relaxation that has been solved.

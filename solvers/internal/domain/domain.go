@@ -4,7 +4,6 @@ package domain
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/effort"
@@ -34,15 +33,17 @@ type Domain struct {
 	// Meter gets the work of propagation.
 	Meter *effort.Meter
 
-	trail   []Entry
-	reason  Reason // of the changes that are being made
-	failure Failure
-	changes []Change
-	queue   []int32
-	head    int
-	queued  []bool
-	seen    []bool
-	steps   int64
+	trail      []Entry
+	latest     []int32      // by column: its last entry on the trail, plus one
+	activities []activities // by row; only those of long rows are used
+	reason     Reason       // of the changes that are being made
+	failure    Failure
+	changes    []Change
+	queue      []int32
+	head       int
+	queued     []bool
+	seen       []bool
+	steps      int64
 	// unsettled says that the last propagation ran out of visits.
 	unsettled bool
 }
@@ -54,28 +55,22 @@ func (n *Network) NewDomain(meter *effort.Meter) *Domain {
 		Network: n, Meter: meter, Box: make([]interval.Interval, len(p.Box)),
 		queued: make([]bool, len(p.Rows)+len(p.Terms)), seen: make([]bool, len(p.Box)),
 	}
-	copy(d.Box, p.Box)
+	d.latest, d.activities = make([]int32, len(p.Box)), make([]activities, len(p.Rows))
+	d.Reset(p.Box)
 	return d
 }
 
 // Reset replaces the box by one that is already propagated, and forgets the trail.
 func (d *Domain) Reset(box []interval.Interval) {
 	copy(d.Box, box)
+	for _, e := range d.trail {
+		d.latest[e.Column] = 0
+	}
+	for _, i := range d.longRows {
+		d.activities[i].forget()
+	}
 	d.trail = d.trail[:0]
 	d.clearQueue()
-}
-
-// Replay applies changes that are already propagated, and reports whether the box is not empty.
-// They cannot be undone.
-func (d *Domain) Replay(changes []Change) bool {
-	for _, c := range changes {
-		box := &d.Box[c.Column]
-		var ok bool
-		if *box, ok = meet(*box, c.Box); !ok {
-			return false
-		}
-	}
-	return true
 }
 
 // Mark is a point of the trail to come back to.
@@ -84,7 +79,11 @@ func (d *Domain) Mark() int { return len(d.trail) }
 // Undo restores the box of a mark.
 func (d *Domain) Undo(mark int) {
 	for k := len(d.trail) - 1; k >= mark; k-- {
-		d.Box[d.trail[k].Column] = d.trail[k].Box
+		e := &d.trail[k]
+		if len(d.longEntries[e.Column]) > 0 {
+			d.moveActivities(e.Column, d.Box[e.Column], e.Box, false)
+		}
+		d.Box[e.Column], d.latest[e.Column] = e.Box, e.previous
 	}
 	d.trail = d.trail[:mark]
 	d.clearQueue()
@@ -103,12 +102,6 @@ func (d *Domain) AppendChanges(changes []Change, mark int) []Change {
 		d.seen[c.Column] = false
 	}
 	return changes
-}
-
-// ChangesSince is AppendChanges into a new slice of just the right size.
-func (d *Domain) ChangesSince(mark int) []Change {
-	d.changes = d.AppendChanges(d.changes[:0], mark)
-	return slices.Clone(d.changes)
 }
 
 // Restrict confines a column to an interval, and reports whether any of it is left.
@@ -181,11 +174,18 @@ func gainsEnough(old, next interval.Interval) bool {
 }
 
 func (d *Domain) set(j int32, to interval.Interval) {
-	d.trail = append(d.trail, Entry{Change{j, d.Box[j]}, d.reason})
-	d.Box[j] = to
-	for _, c := range d.watchers[j] {
+	d.record(j, to, d.reason, true)
+	for _, c := range d.short[j] {
 		d.enqueue(c)
 	}
+}
+
+func (d *Domain) record(j int32, to interval.Interval, reason Reason, queue bool) {
+	if len(d.longEntries[j]) > 0 {
+		d.moveActivities(j, d.Box[j], to, queue)
+	}
+	d.trail = append(d.trail, Entry{Change{j, d.Box[j]}, reason, d.latest[j]})
+	d.Box[j], d.latest[j] = to, int32(len(d.trail))
 }
 
 func (d *Domain) enqueue(constraint int32) {

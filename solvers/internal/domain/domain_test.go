@@ -39,7 +39,7 @@ func TestTrailHasTheReasonOfEachChange(t *testing.T) {
 	for _, e := range d.Trail() {
 		got = append(got, fmt.Sprint(e.Column, e.Reason))
 	}
-	want := []string{fmt.Sprint(0, Reason{Decision, 0}), fmt.Sprint(1, Reason{ByRow, 0}), fmt.Sprint(3, Reason{ByTerm, 0}), fmt.Sprint(2, Reason{ByRow, 1})}
+	want := []string{fmt.Sprint(0, Reason{}), fmt.Sprint(1, Reason{Kind: ByRow}), fmt.Sprint(3, Reason{Kind: ByTerm}), fmt.Sprint(2, Reason{Kind: ByRow, Index: 1})}
 	if !slices.Equal(got, want) || math.Abs(d.Box[2].Hi-1) > 1e-9 {
 		t.Errorf("the trail is %v, want %v; z is in %v", got, want, d.Box[2])
 	}
@@ -50,14 +50,14 @@ func TestFailureNamesItsConstraint(t *testing.T) {
 	before := slices.Clone(d.Box)
 	d.Restrict(0, interval.Point(3))
 	d.Restrict(1, interval.Point(2))
-	if d.Propagate() || d.Failure() != (Failure{Reason{ByRow, 0}, lift.None}) {
+	if d.Propagate() || d.Failure() != (Failure{Reason{Kind: ByRow}, lift.None}) {
 		t.Errorf("the failure is %+v", d.Failure())
 	}
 	if d.Undo(0); !slices.Equal(d.Box, before) {
 		t.Errorf("undoing leaves %v", d.Box)
 	}
-	d.Because(Reason{ByTechnique, 7})
-	if d.Deduce(1, interval.Point(5)) || d.Failure() != (Failure{Reason{ByTechnique, 7}, 1}) {
+	d.Because(Reason{Kind: ByTechnique, Index: 7})
+	if d.Deduce(1, interval.Point(5)) || d.Failure() != (Failure{Reason{Kind: ByTechnique, Index: 7}, 1}) {
 		t.Errorf("the failure is %+v", d.Failure())
 	}
 }

@@ -1,17 +1,25 @@
 package domain
 
-import "github.com/sunder-solver/sunder/solvers/internal/lift"
+import (
+	"slices"
+
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
+)
 
 // Network is a lifted problem with, for each column, the constraints that it appears in.
 // Constraints are numbered rows first, then terms. A Network is read-only.
 type Network struct {
 	problem  *lift.Problem
 	watchers [][]int32
+	// short has the watchers without the long rows, whose entries are apart.
+	short       [][]int32
+	longRows    []int32
+	longEntries [][]longEntry
 }
 
 // NewNetwork indexes a problem.
 func NewNetwork(p *lift.Problem) *Network {
-	n := &Network{p, make([][]int32, len(p.Box))}
+	n := &Network{problem: p, watchers: make([][]int32, len(p.Box)), longEntries: make([][]longEntry, len(p.Box))}
 	for i := range p.Rows {
 		for _, j := range p.Rows[i].Index {
 			n.watchers[j] = append(n.watchers[j], int32(i))
@@ -24,7 +32,27 @@ func NewNetwork(p *lift.Problem) *Network {
 			n.watchers[j] = append(n.watchers[j], constraint)
 		}
 	}
+	n.separateLongRows()
 	return n
+}
+
+func (n *Network) separateLongRows() {
+	rows := n.problem.Rows
+	isLong := func(c int32) bool { return int(c) < len(rows) && len(rows[c].Index) > longRow }
+	for i := range int32(len(rows)) {
+		if isLong(i) {
+			n.longRows = append(n.longRows, i)
+			for k, j := range rows[i].Index {
+				n.longEntries[j] = append(n.longEntries[j], longEntry{i, rows[i].Coef[k]})
+			}
+		}
+	}
+	n.short = slices.Clone(n.watchers)
+	for j, entries := range n.longEntries {
+		if len(entries) > 0 {
+			n.short[j] = slices.DeleteFunc(slices.Clone(n.watchers[j]), isLong)
+		}
+	}
 }
 
 // Problem is the problem that the Network indexes.

@@ -42,9 +42,14 @@ func (d *Domain) Propagate() bool {
 	d.reason = reason
 	d.unsettled = d.head < len(d.queue)
 	d.clearQueue()
+	d.Book()
+	return feasible
+}
+
+// Book turns the steps so far into work on the Meter.
+func (d *Domain) Book() {
 	d.Meter.Add(d.steps / stepsPerWork)
 	d.steps %= stepsPerWork
-	return feasible
 }
 
 func (d *Domain) settle() bool {
@@ -62,7 +67,7 @@ func (d *Domain) settle() bool {
 			}
 		}
 		for k, row := range d.Extra {
-			if d.reason = (Reason{ByExtraRow, int32(k)}); !d.propagateRow(row) {
+			if d.reason = (Reason{Kind: ByExtraRow, Index: int32(k)}); !d.propagateRow(row, nil) {
 				return false
 			}
 		}
@@ -87,14 +92,14 @@ func (d *Domain) roundedSince(mark int) bool {
 func (d *Domain) propagateConstraint(c int) bool {
 	p := d.problem
 	if k := c - len(p.Rows); k >= 0 {
-		d.reason = Reason{ByTerm, int32(k)}
+		d.reason = Reason{Kind: ByTerm, Index: int32(k)}
 		return d.propagateTerm(&p.Terms[k])
 	}
-	if d.reason = (Reason{ByRow, int32(c)}); c < p.FirstConstraint && len(p.Rows[c].Index) == 2 {
+	if d.reason = (Reason{Kind: ByRow, Index: int32(c)}); c < p.FirstConstraint && len(p.Rows[c].Index) == 2 {
 		return d.propagateAffine(&p.Rows[c])
 	}
-	return d.propagateRow(&p.Rows[c])
+	return d.propagateRow(&p.Rows[c], &d.activities[c])
 }
 
-// Spend counts steps of a loop over a row. The next propagation books them as work.
+// Spend counts steps of a loop over a row. The next propagation or Book makes them work.
 func (d *Domain) Spend(steps int64) { d.steps += steps }

@@ -1,6 +1,10 @@
 package domain
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
+)
 
 // Kind says what sort of step has changed a bound.
 type Kind uint8
@@ -14,20 +18,24 @@ const (
 	ByTerm
 	// ByExtraRow is the Domain's extra row of that Index.
 	ByExtraRow
+	// ByLearned is the Reason's learned constraint.
+	ByLearned
 	// ByTechnique is a propagator. The Index is its place in the search's list.
 	ByTechnique
 )
 
 // Reason says why a bound has changed, or why a box is empty.
 type Reason struct {
-	Kind  Kind
-	Index int32
+	Kind    Kind
+	Index   int32
+	Learned *Learned
 }
 
 // Entry is a step of the trail: the interval that a column had before a change, and the reason for that change.
 type Entry struct {
 	Change
-	Reason Reason
+	Reason   Reason
+	previous int32 // the column's entry before this one, plus one
 }
 
 // Failure says how a box was found empty.
@@ -42,6 +50,9 @@ func (d *Domain) Trail() []Entry { return d.trail }
 
 // Failure explains the last call that has reported an empty box.
 func (d *Domain) Failure() Failure { return d.failure }
+
+// ForgetFailure leaves the next empty box unexplained, unless the Domain itself finds it.
+func (d *Domain) ForgetFailure() { d.failure = Failure{Column: lift.None} }
 
 // Because gives the reason for the calls of Deduce from now on, and returns the one that it replaces.
 func (d *Domain) Because(r Reason) (before Reason) {
@@ -61,6 +72,8 @@ func (d *Domain) Describe(r Reason) string {
 		return fmt.Sprintf("linear row %d", r.Index)
 	case ByTerm:
 		return "a term " + d.problem.Terms[r.Index].Op.String()
+	case ByLearned:
+		return "a learned constraint"
 	case ByExtraRow:
 		return "the cutoff or an added row"
 	}

@@ -32,7 +32,11 @@ func (a *activity) add(v float64) {
 	}
 }
 
-func (d *Domain) propagateRow(row *lp.Row) bool {
+// PropagateRow draws the direct consequences of a row that holds in the present box.
+func (d *Domain) PropagateRow(row *lp.Row) bool { return d.propagateRow(row, nil) }
+
+// propagateRow scans a row. It records what it finds, unless that record is nil.
+func (d *Domain) propagateRow(row *lp.Row, record *activities) bool {
 	d.steps += int64(len(row.Index)) + 2
 	var least, most activity
 	var widest float64
@@ -46,6 +50,9 @@ func (d *Domain) propagateRow(row *lp.Row) bool {
 		if hi-lo > widest {
 			widest = hi - lo
 		}
+	}
+	if record != nil {
+		*record = activities{most.room(-row.Lower), least.room(row.Upper), widest}
 	}
 	return d.propagateSide(row, 1, row.Upper, least, widest) && d.propagateSide(row, -1, -row.Lower, most, widest)
 }

@@ -14,12 +14,14 @@ type focus struct {
 	*Solver
 	when  plugin.Timing
 	round int
+	mark  int
 	point []float64
 }
 
 func (f *focus) Goal() *plugin.Goal   { return &f.goal }
 func (f *focus) When() plugin.Timing  { return f.when }
 func (f *focus) Round() int           { return f.round }
+func (f *focus) Mark() int            { return f.mark }
 func (f *focus) Number() int64        { return f.worker.Solved }
 func (f *focus) Depth() int           { return int(f.worker.Focus.Depth) }
 func (f *focus) Point() []float64     { return f.point }
@@ -33,6 +35,21 @@ func (f *focus) Offer(x []float64, source string) bool { return f.offer(x, sourc
 func (f *focus) OfferOriginal(x []float64, source string) bool {
 	return f.offerBoth(x, f.tools.Reduction.Reduce(x), source)
 }
+
+func (f *focus) CheckLearned(l *domain.Learned) { f.debug.CheckLearned(l, f.root.box) }
+
+func (f *focus) Branchings(list []domain.Change) ([]domain.Change, bool) {
+	return f.worker.Focus.Branchings(list)
+}
+
+func (f *focus) DebugPoint() []float64 {
+	if !f.debug.Watching() {
+		return nil
+	}
+	return f.debug.Point
+}
+
+func (f *focus) ReplaceDebugPoint(image []float64) { f.debug.Replace(f.tools.Lift(image)) }
 
 func (f *focus) RaiseBound(bound float64) {
 	f.debug.CheckBound(f.debug.Watching(), bound, f.tools.Meter.Running().Name)

@@ -15,14 +15,8 @@ import (
 // jumpTo gives the domain and the relaxation the state of a node's parent, and reports whether the node is still open.
 func (s *Solver) jumpTo(n *frontier.Node) bool {
 	t := &s.tools
-	if s.root.cutoff > t.Objective.Limit && !s.retightenRoot() {
+	if s.root.cutoff > t.Objective.Limit && !s.retightenRoot() || !s.path.MoveTo(t.Domain, n.Parent) {
 		return false
-	}
-	t.Domain.Reset(s.root.box)
-	for p := n.Parent; p != nil; p = p.Parent {
-		if !t.Domain.Replay(p.Changes) {
-			return false
-		}
 	}
 	t.LP.Restore(n.Snapshot)
 	return true
@@ -32,11 +26,11 @@ func (s *Solver) jumpTo(n *frontier.Node) bool {
 func (s *Solver) solveNode(n *frontier.Node) *frontier.Node {
 	t := &s.tools
 	s.worker.Solved++
-	mark := t.Domain.Mark()
-	if t.Objective.Discards(n.Bound) || !t.Domain.Restrict(n.Branch.Column, n.Branch.Box) {
+	if t.Objective.Discards(n.Bound) || !s.enter(n) {
 		return nil
 	}
-	if !s.propagate() {
+	if !s.propagateBranching(n) {
+		s.analyse(false)
 		t.History.Learn(n.Origin, t.Objective.Cutoff)
 		return nil
 	}
@@ -45,13 +39,33 @@ func (s *Solver) solveNode(n *frontier.Node) *frontier.Node {
 	if outcome != relax.Unknown {
 		t.History.Learn(n.Origin, min(t.LP.Bound, t.Objective.Cutoff))
 	}
-	child, _ := s.finishNode(n, mark, s.cutNode(n, outcome))
+	if outcome = s.cutNode(n, outcome); outcome == relax.Closed {
+		s.analyse(true)
+	}
+	child, _ := s.finishNode(n, outcome)
 	t.Objective.Discards(n.Bound)
 	return child
 }
 
+// propagateBranching reports whether the node is still open. If not, the Domain has the Failure.
+func (s *Solver) propagateBranching(n *frontier.Node) bool {
+	t := &s.tools
+	if !s.propagate() {
+		return false
+	}
+	inferences := 0
+	for _, e := range t.Domain.Trail()[s.focus.mark:] {
+		if t.Problem.Integer[e.Column] && e.Column != n.Branch.Column {
+			inferences++
+		}
+	}
+	t.History.NoteInferences(n.Branch.Column, inferences)
+	_, open := s.runPropagators(plugin.BeforeLP, 0)
+	return open
+}
+
 // finishNode looks for points, tightens and branches, once the node's relaxation is solved.
-func (s *Solver) finishNode(n *frontier.Node, mark int, outcome relax.Outcome) (child *frontier.Node, branched bool) {
+func (s *Solver) finishNode(n *frontier.Node, outcome relax.Outcome) (child *frontier.Node, branched bool) {
 	const maxPasses = 20
 	for pass := 0; outcome != relax.Closed; pass++ {
 		switch choice, verdict := s.examine(n, outcome, pass, pass < maxPasses); {
@@ -61,7 +75,7 @@ func (s *Solver) finishNode(n *frontier.Node, mark int, outcome relax.Outcome) (
 			s.abandon(n)
 			return nil, false
 		case verdict == plugin.Split && s.visit(true):
-			return s.branch(n, mark, &choice), true
+			return s.branch(n, &choice), true
 		default:
 			return nil, false
 		}
@@ -98,6 +112,7 @@ func (s *Solver) examine(n *frontier.Node, outcome relax.Outcome, pass int, mayR
 			return none, plugin.Tightened
 		}
 	}
+	t.Candidates.DropSettled()
 	return s.runBranchers(mayRepeat)
 }
 
@@ -123,16 +138,22 @@ func (s *Solver) pointIsCutOff() bool {
 }
 
 // branch opens the two children, and gives the better one if it is worth a plunge.
-func (s *Solver) branch(n *frontier.Node, mark int, c *candidates.Candidate) *frontier.Node {
+func (s *Solver) branch(n *frontier.Node, c *candidates.Candidate) *frontier.Node {
 	t := &s.tools
-	here := &frontier.Path{Parent: n.Parent, Changes: t.Domain.ChangesSince(mark)}
-	snapshot := new(relax.Snapshot)
+	here, snapshot := s.path.Extend(t.Domain, n, s.focus.mark), new(relax.Snapshot)
+	if n.Depth == 0 {
+		t.LP.MarkGlobal()
+		s.root.snapshot = snapshot
+	}
 	t.LP.Save(snapshot)
 	var children [2]*frontier.Node
 	for _, d := range []tree.Direction{tree.Down, tree.Up} {
 		children[d] = &frontier.Node{
 			Leaf:     frontier.Leaf{Parent: here, Branch: c.Change(d), Bound: max(n.Bound, c.Bounds[d]), Depth: n.Depth + 1},
 			Snapshot: snapshot, Origin: c.Branching(d, t.Candidates.From), Marks: n.Marks,
+		}
+		if c.Steps[d] != nil {
+			children[d].Parent = &frontier.Path{Parent: here, Steps: *c.Steps[d]}
 		}
 	}
 	first := s.preferredChild(c)
@@ -187,4 +208,14 @@ func (s *Solver) isSettled(reduced []float64) bool {
 	}
 	_, feasible := expr.NewChecker(t.Reduction.Model).Feasible(reduced, t.Config.FeasibilityTolerance)
 	return !feasible
+}
+
+// enter makes a node's own restriction, and reports whether its box is not empty.
+func (s *Solver) enter(n *frontier.Node) bool {
+	d := s.tools.Domain
+	if !s.path.Enter(d, n.Parent) {
+		return false
+	}
+	s.focus.mark = d.Mark()
+	return d.Restrict(n.Branch.Column, n.Branch.Box)
 }

@@ -3,6 +3,9 @@ package engine
 import (
 	"slices"
 
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/domain"
+	"github.com/sunder-solver/sunder/solvers/internal/frontier"
 	"github.com/sunder-solver/sunder/solvers/internal/program"
 )
 
@@ -25,7 +28,7 @@ func (s *Solver) restartIfDue() bool {
 		return false
 	}
 	var debugSolution []float64
-	if t.Domain.Reset(s.root.box); s.debug.Watching() {
+	if s.path.Reset(t.Domain, s.root.box); s.debug.Watching() {
 		debugSolution = t.Reduction.DebugSolution
 	}
 	s.restart(program.Restriction{Box: slices.Clone(s.root.box[:t.Problem.Variables])}, debugSolution)
@@ -53,4 +56,15 @@ func (s *Solver) restart(r program.Restriction, debugSolution []float64) {
 	// The new objective may have steps, which the points that are already discarded need not follow.
 	t.Objective.Enough, t.Objective.Floor = min(t.Objective.Enough, enough), min(t.Objective.Floor, floor)
 	s.plant()
+}
+
+// MayRestartTree reports whether the search has branched at a root of its own, and no Visitor has put work into its nodes.
+func (s *Solver) MayRestartTree() bool { return s.root.snapshot != nil && s.query.Visitor == nil }
+
+// RestartTree replaces all open nodes by the root.
+func (s *Solver) RestartTree() {
+	s.tools.Meter.Row(program.TreeRestarts).Calls++
+	whole := frontier.Leaf{Branch: domain.Change{Box: interval.Entire()}, Depth: 1}
+	whole.Bound = -infinity
+	s.worker.Replace(whole.Under(s.root.bound, s.root.snapshot))
 }

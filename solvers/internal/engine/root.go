@@ -25,6 +25,8 @@ type root struct {
 	work, lastTurn int64
 	implications   *domain.ImplicationTable
 	cutLoops       []cutLoop
+	// snapshot is the LP with which the root has branched, if its children are the tree.
+	snapshot *relax.Snapshot
 	// relaxing says that the relaxators have been started.
 	relaxing, triedComponents bool
 }
@@ -55,6 +57,7 @@ func (s *Solver) SolveRootWithin(box []interval.Interval) *relax.Snapshot {
 	}
 	d.Reset(slices.Clone(d.Box))
 	s.solveRoot()
+	s.root.snapshot = nil
 	if children := s.worker.Drain(); len(children) > 0 {
 		return children[0].Snapshot
 	}
@@ -65,7 +68,7 @@ func (s *Solver) SolveRootWithin(box []interval.Interval) *relax.Snapshot {
 func (s *Solver) solveRoot() {
 	defer s.schedule(AfterRoot)
 	t, w, n := &s.tools, &s.worker, &frontier.Node{Leaf: frontier.Leaf{Bound: -infinity}}
-	w.Focus, w.Solved = n, w.Solved+1
+	w.Focus, w.Solved, s.focus.mark = n, w.Solved+1, 0
 	outcome := relax.Closed
 	if s.confineToGoal() {
 		outcome = s.boundRoot(n)
@@ -79,12 +82,13 @@ func (s *Solver) solveRoot() {
 	if proof, ok := t.LP.Certificate(); ok {
 		s.root.proof = proof.Clone()
 	}
-	t.Domain.Reset(s.root.box)
-	child, branched := s.finishNode(n, 0, outcome)
+	s.path.Reset(t.Domain, s.root.box)
+	child, branched := s.finishNode(n, outcome)
 	t.Objective.Discards(n.Bound)
 	if w.Focus, s.root.work = child, t.Meter.Work(); branched {
 		s.keepRootBox()
 	}
+	s.path.Reset(t.Domain, s.root.box)
 }
 
 func (s *Solver) keepRootBox() {
@@ -134,7 +138,10 @@ func (s *Solver) boundRoot(n *frontier.Node) relax.Outcome {
 	case relax.Unknown:
 		s.runHeuristics(plugin.WithoutRootLP)
 	}
-	if outcome = s.tightenRoot(n, s.cutRoot(n, outcome)); outcome == relax.Solved {
+	if outcome = s.cutRoot(n, outcome); outcome == relax.Solved {
+		s.runSeparators(plugin.AfterRootCuts, 0)
+	}
+	if outcome = s.tightenRoot(n, outcome); outcome == relax.Solved {
 		outcome = s.boundNode(n, nodeRounds)
 	}
 	return outcome
@@ -147,7 +154,7 @@ func (s *Solver) beforeFirstLP(n *frontier.Node) bool {
 		s.focus.RaiseBound(t.Objective.Least(t.Domain.Box))
 		s.reportRoot(n)
 	}
-	if s.startRelaxators(); s.runRelaxator() && s.bound >= t.Objective.Enough {
+	if s.startTechniques(); s.runRelaxator() && s.bound >= t.Objective.Enough {
 		return false
 	}
 	return !t.IsLarge() || (s.takeTurn() || s.bound < t.Objective.Enough) && s.propagate()
@@ -205,5 +212,6 @@ func (s *Solver) retightenRoot() bool {
 		return false
 	}
 	copy(s.root.box, d.Box)
+	s.path.Reset(d, s.root.box)
 	return true
 }

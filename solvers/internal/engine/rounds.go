@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"math"
+
 	"github.com/sunder-solver/sunder/solvers/internal/frontier"
 	"github.com/sunder-solver/sunder/solvers/internal/num"
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
@@ -59,10 +61,20 @@ func (s *Solver) boundNode(n *frontier.Node, limit rounds) relax.Outcome {
 func (s *Solver) separationTolerance(limit rounds, round, stalls int) (tolerance float64, more bool) {
 	const tangentPatience = 10
 	if s.tools.LP.HasFractional() {
-		return num.CutViolation, round < limit.fractional && stalls < limit.patience
+		return s.fractionalTolerance(), round < limit.fractional && stalls < limit.patience
 	}
 	if stalls >= limit.patience && !s.tools.Convex() && len(s.tools.LP.Misses()) > 0 {
 		return 0, false
 	}
 	return 0, round < limit.integral && stalls < tangentPatience
+}
+
+// fractionalTolerance lets small violations pass at the nodes of a tree whose gap is wide, where branching has far more to gain.
+func (s *Solver) fractionalTolerance() float64 {
+	const shareOfGap = 0.01
+	n, cutoff := s.worker.Focus, s.tools.Objective.Cutoff
+	if gap := (cutoff - n.Bound) / (math.Abs(cutoff) + math.Abs(n.Bound)); n.Depth > 0 && gap > 0 {
+		return max(num.CutViolation, shareOfGap*gap*min(1, 10*gap))
+	}
+	return num.CutViolation
 }

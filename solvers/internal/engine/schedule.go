@@ -110,6 +110,12 @@ func (s *Solver) ForgetBound() {
 	s.worker.Forget()
 }
 
+// TakeBound takes a bound that another search has proved for the present program.
+func (s *Solver) TakeBound(bound float64) {
+	s.raiseBound(bound)
+	s.followIncumbent()
+}
+
 // CatchUp takes over the point and the bound that other methods have given the query's Monitor.
 func (s *Solver) CatchUp() {
 	m := s.query.Monitor
@@ -130,6 +136,7 @@ func (s *Solver) Fork(tasks ...Task) *Solver {
 	w.worker.Join(&s.worker)
 	w.points.own, w.bound, w.keepTree, s.keepTree = s.points.own, s.bound, true, true
 	w.root = s.root.forWorker()
+	w.path.Reset(w.tools.Domain, w.root.box)
 	w.lowerCutoff(s.tools.Objective.Enough, s.tools.Objective.Floor)
 	w.tools.LP.SharePool(s.tools.LP)
 	*w.tools.History = s.tools.History.Clone()

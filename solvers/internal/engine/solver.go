@@ -33,6 +33,7 @@ type Solver struct {
 	steps      steps
 	focus      focus
 	worker     frontier.Worker
+	path       frontier.Cursor
 	points     points
 	debug      debugsol.Watcher
 	source     rand.PCG
@@ -75,6 +76,7 @@ func (s *Solver) equip(p *program.Program) {
 	t := &s.tools
 	t.Program, t.Domain = p, p.Network.NewDomain(t.Meter)
 	t.LP, t.NLP = relax.New(p.Plan, t.Domain), subnlp.New(p, &s.focus, t.Domain, t.Objective)
+	t.LP.Widest = p.Bounds
 	t.Candidates, t.History = candidates.NewList(p, t.Domain), candidates.NewHistory(len(p.Bounds))
 	s.techniques, s.focus.point = techniques.NewSet(*t), make([]float64, len(p.Bounds))
 	s.points.postsolver, s.points.checker = p.Reduction.NewPostsolver(), expr.NewChecker(p.Original)
@@ -118,7 +120,7 @@ func (s *Solver) Begin(ctx context.Context, q Query) {
 		s.equip(s.compiled)
 	}
 	s.ctx, s.query, s.state = ctx, q, state{bound: -infinity}
-	s.goal = plugin.Goal{Cost: q.Cost, DropObjective: q.DropObjective, Box: q.Box, Rows: s.goal.Rows[:0], Starts: q.Starts, Light: q.Light}
+	s.goal = plugin.Goal{Cost: q.Cost, DropObjective: q.DropObjective, Box: q.Box, Rows: s.goal.Rows[:0], Starts: q.Starts, Light: q.Light, ReadsLP: q.Visitor != nil}
 	for i := range q.Rows {
 		s.goal.Rows = append(s.goal.Rows, &q.Rows[i])
 	}

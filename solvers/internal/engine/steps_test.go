@@ -113,7 +113,9 @@ func cutAround(t *testing.T, s *Solver, x []float64, c *specimen.Case) {
 		for k := range s.techniques.Separators {
 			if separator := &s.techniques.Separators[k]; round%2 == 1 && isDue(s, separator, plugin.CutLoop, 0) {
 				s.root.implications = nil
-				separator.Technique.(plugin.Starter).Start(&s.focus)
+				if starter, ok := separator.Technique.(plugin.Starter); ok {
+					starter.Start(&s.focus)
+				}
 				s.separate(separator)
 			}
 		}

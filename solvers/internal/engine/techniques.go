@@ -10,7 +10,6 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
 	"github.com/sunder-solver/sunder/solvers/internal/techniques"
-	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
 // call runs a step at the focus node, which reports whether the node is still open. It books the step's
@@ -60,6 +59,7 @@ func (s *Solver) runPropagators(when plugin.Timing, round int) (ran, open bool) 
 			continue
 		}
 		before := s.tools.Domain.Because(domain.Reason{Kind: domain.ByTechnique, Index: int32(k)})
+		s.tools.Domain.ForgetFailure()
 		ran, open = true, s.call(p.Row, func() bool { return p.Technique.Propagate(&s.focus) })
 		if s.tools.Domain.Because(before); !open {
 			return true, false
@@ -108,9 +108,8 @@ func (s *Solver) runHeuristics(when plugin.Timing) {
 	}
 }
 
-// runBranchers gives Undecided if the node is too small to split.
+// runBranchers gives Undecided if no rule has found a way to split the node.
 func (s *Solver) runBranchers(mayTighten bool) (c candidates.Candidate, verdict plugin.Verdict) {
-	s.tools.Candidates.DropSettled()
 	verdict = plugin.Undecided
 	for k := 0; k < len(s.techniques.Branchers) && verdict == plugin.Undecided; k++ {
 		if b := &s.techniques.Branchers[k]; isDue(s, b, plugin.Always, 0) {
@@ -128,14 +127,27 @@ func (s *Solver) checkChildren(c *candidates.Candidate, verdict plugin.Verdict, 
 	if verdict != plugin.Split || !s.debug.Watching() {
 		return
 	}
-	side := tree.Up
-	if s.debug.Point[c.Column] <= c.Split.Left {
-		side = tree.Down
-	}
-	s.debug.CheckBound(true, c.Bounds[side], rule)
+	s.debug.CheckBound(true, c.BoundAt(s.debug.Point), rule)
 }
 
-func (s *Solver) startRelaxators() {
+// analyse shows a closed node to the propagators that learn from it.
+func (s *Solver) analyse(byLP bool) {
+	for k := range s.techniques.Propagators {
+		p := &s.techniques.Propagators[k]
+		if analyst, ok := p.Technique.(plugin.Analyst); ok && isDue(s, p, plugin.BeforeLP, 0) {
+			caller := s.tools.Meter.Enter(p.Row)
+			analyst.Analyse(&s.focus, byLP)
+			s.tools.Meter.Leave(caller)
+		}
+	}
+}
+
+func (s *Solver) startTechniques() {
+	for _, p := range s.techniques.Propagators {
+		if starter, ok := p.Technique.(plugin.Starter); ok {
+			starter.Start(&s.focus)
+		}
+	}
 	s.root.relaxing = true
 	for _, r := range s.techniques.Relaxators {
 		r.Technique.Start(&s.focus)

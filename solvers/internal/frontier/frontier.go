@@ -46,18 +46,31 @@ type frontier struct {
 	held    []Summary
 	waiting int
 	done    bool
+	// tree counts the times that all nodes were replaced. A worker's nodes of an earlier tree no longer count.
+	tree    int
 	tracker *Tracker // nil unless the search is to be saved
 }
 
 func (f *frontier) reset() {
 	f.changed.L = f
 	f.queue.Clear()
-	f.held, f.done, f.pruned = append(f.held[:0], Summary{}), false, infinity
+	f.held, f.done, f.pruned, f.tree = append(f.held[:0], Summary{}), false, infinity, 0
 }
 
-func (f *frontier) push(n *Node) {
+func (f *frontier) push(w *Worker, n *Node) {
 	f.Lock()
 	defer f.Unlock()
+	if w.tree == f.tree {
+		f.queue.Push(n, n.Bound)
+		f.changed.Signal()
+	}
+}
+
+func (f *frontier) replace(n *Node) {
+	f.Lock()
+	defer f.Unlock()
+	f.tree++
+	f.queue.Clear()
 	f.queue.Push(n, n.Bound)
 	f.changed.Signal()
 }
@@ -87,7 +100,7 @@ func (f *frontier) take(w *Worker) *Node {
 		f.waiting++
 		f.changed.Wait()
 	}
-	w.Focus = f.queue.Pop()
+	w.Focus, w.tree = f.queue.Pop(), f.tree
 	f.record(w)
 	return w.Focus
 }
@@ -101,6 +114,9 @@ func (f *frontier) report(w *Worker) View {
 
 // record needs the lock held.
 func (f *frontier) record(w *Worker) {
+	if w.tree != f.tree {
+		w.tree, w.Focus, w.siblings = f.tree, nil, w.siblings[:0]
+	}
 	if f.held[w.id] = w.summary(); f.tracker != nil {
 		f.tracker.record(w)
 	}

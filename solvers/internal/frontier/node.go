@@ -16,8 +16,11 @@ type Leaf struct {
 
 // Path holds the changes that one solved node has made to its parent's box.
 type Path struct {
-	Parent  *Path
-	Changes []domain.Change
+	Parent *Path
+	domain.Steps
+	// Branch is the restriction that had made that node. It is known if the Path is Traced, which one that has been stored is not.
+	Branch domain.Change
+	Traced bool
 }
 
 // Node is an open part of the search space.
@@ -35,4 +38,16 @@ type Node struct {
 func (l Leaf) Under(rootBound float64, root *relax.Snapshot) *Node {
 	l.Bound = max(l.Bound, rootBound)
 	return &Node{Leaf: l, Snapshot: root}
+}
+
+// Branchings appends the restrictions that have made a leaf and its ancestors, if those are known.
+func (l Leaf) Branchings(list []domain.Change) (_ []domain.Change, known bool) {
+	if l.Parent == nil || !l.Parent.Traced {
+		return list, false
+	}
+	list = append(list, l.Branch)
+	for p := l.Parent; p.Parent != nil; p = p.Parent { // the topmost is the root's, which no branching has made
+		list = append(list, p.Branch)
+	}
+	return list, true
 }

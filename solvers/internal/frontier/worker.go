@@ -17,7 +17,7 @@ type Worker struct {
 	Seen   View
 
 	shared    *frontier
-	id        int
+	id, tree  int
 	objective *objective.Objective
 	monitor   *tree.Monitor // or nil
 	// abandoned is the least bound of a node that was too small to split.
@@ -63,9 +63,12 @@ func (w *Worker) Report() {
 // Push queues a node, unless it is cut off.
 func (w *Worker) Push(n *Node) {
 	if !w.objective.Discards(n.Bound) {
-		w.shared.push(n)
+		w.shared.push(w, n)
 	}
 }
+
+// Replace makes a node, which must cover all others, the only open one. The workers drop theirs at their next Report.
+func (w *Worker) Replace(n *Node) { w.shared.replace(n) }
 
 // Prune removes the queue's nodes that are cut off.
 func (w *Worker) Prune() { w.shared.prune(w.objective, false) }

@@ -42,6 +42,8 @@ type Goal struct {
 	Starts [][]float64
 	// Light saves the effort that pays only in a long search.
 	Light bool
+	// ReadsLP says that another method reads the LP, which must then have all of the plan's rows.
+	ReadsLP bool
 }
 
 // Node is the node that is being solved, and the search around it. Its box is that of the Domain.
@@ -55,6 +57,10 @@ type Node interface {
 	// Number counts the nodes so far, and Depth the branchings above this one.
 	Number() int64
 	Depth() int
+	// Mark is the place on the Domain's trail at which the node's own changes begin.
+	Mark() int
+	// Branchings appends the restrictions that have made the node and its ancestors. They are not known for a node that has been stored.
+	Branchings(list []domain.Change) (_ []domain.Change, known bool)
 	// RootBox holds every point of interest, and Implications what is known of its binaries.
 	RootBox() []interval.Interval
 	Implications() *domain.ImplicationTable
@@ -78,6 +84,12 @@ type Node interface {
 	// SubSolve searches a restriction of the presolved model with about the given work, and offers its points.
 	// It reports whether that search was complete.
 	SubSolve(sub *expr.Model, work int64, source string) (complete bool)
+	// CheckLearned shows a learned constraint to the check against the debug solution.
+	CheckLearned(*domain.Learned)
+	// DebugPoint is the debug solution, with all columns, if the node's box holds it and the search needs it. Else it is nil.
+	// A technique that cuts it off for the sake of a symmetric point gives that one to ReplaceDebugPoint, which checks it.
+	DebugPoint() []float64
+	ReplaceDebugPoint(image []float64)
 	// ProveUnbounded ends the search. The caller has proved that the objective falls without end.
 	ProveUnbounded()
 }

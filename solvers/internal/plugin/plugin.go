@@ -62,6 +62,12 @@ type Relaxator interface {
 	Solve(Node) (bound float64, x []float64)
 }
 
+// Analyst is a Propagator that learns from closed nodes, whenever it is due.
+type Analyst interface {
+	// Analyse sees a node that the LP has closed or, if not byLP, the Domain's Failure.
+	Analyse(n Node, byLP bool)
+}
+
 // Starter is a technique that prepares itself at each root.
 type Starter interface{ Start(Node) }
 
@@ -92,10 +98,14 @@ const (
 	EachRound
 	// CutLoop is in rounds of the separator's own, at the root until they stall, and in the tree as far as they pay.
 	CutLoop
+	// AfterRootCuts is once, when the root's cut loops have ended. The LP is solved again afterwards.
+	AfterRootCuts
 	// AfterHeuristics is once those have run at a node.
 	AfterHeuristics
 
-	// AfterLP is when the relaxation has duals.
+	// BeforeLP is once the branching of a node below the root has been propagated.
+	BeforeLP
+	// AfterLP is when the relaxation has been solved.
 	AfterLP
 	// RootRounds is in each of the root's last rounds, which go on while the bound rises or the box shrinks.
 	RootRounds

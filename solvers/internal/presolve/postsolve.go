@@ -99,6 +99,9 @@ func (r *Reduction) complete(x []float64) []float64 {
 	for _, orbit := range r.orbits {
 		orbit.Arrange(full)
 	}
+	for _, m := range r.merges {
+		full[m.x] += m.ratio * full[m.y]
+	}
 	return full
 }
 

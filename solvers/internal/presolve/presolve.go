@@ -17,7 +17,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/symmetry"
 )
 
-const maxRounds = 12
+const maxRounds, maxLateRounds = 12, 2
 
 // ErrLostSolution is wrapped, with the step to blame, when a known optimal point is cut off.
 var ErrLostSolution = errors.New("the debug solution is lost")
@@ -29,6 +29,10 @@ type Options struct {
 	KeepVariables bool
 	// KeepSymmetry saves the search for symmetries.
 	KeepSymmetry bool
+	// SymmetryInTree leaves the symmetries of integers to the tree, and orders the variables only if there are none.
+	SymmetryInTree bool
+	// Columns adds the costlier steps that compare columns and rows.
+	Columns bool
 	// Slack widens both sides of every constraint.
 	Slack float64
 	// DebugSolution is an optimal point that no step may lose.
@@ -42,6 +46,11 @@ type Reduction struct {
 	// DebugSolution is that of the options, as a point of the reduced model.
 	DebugSolution []float64
 
+	// Symmetric says that the model may have symmetries that are left to the tree.
+	Symmetric bool
+
+	columns     bool
+	merges      []merger
 	parent      *Reduction // whose reduced model this one has narrowed, if any
 	original    *expr.Model
 	added       int // variables that the standard form appends
@@ -72,20 +81,27 @@ type step struct {
 	removes bool
 	// rewrites says that the step leaves expressions to simplify.
 	rewrites bool
+	// late says that the step runs only with the option Columns, and when the others have nothing left to do.
+	late bool
 }
 
 var steps = []step{
-	{"substitution", (*state).substitute, true, true},
-	{"bound tightening", (*state).tightenBounds, false, true},
-	{"row tightening", (*state).tightenRows, false, false},
-	{"merging parallel rows", (*state).mergeParallelRows, false, false},
-	{"confining angles", (*state).confineAngles, true, false},
-	{"dual fixing", (*state).fixDominated, true, true},
+	{"substitution", (*state).substitute, true, true, false},
+	{"bound tightening", (*state).tightenBounds, false, true, false},
+	{"row tightening", (*state).tightenRows, false, false, false},
+	{"merging parallel rows", (*state).mergeParallelRows, false, false, false},
+	{"confining angles", (*state).confineAngles, true, false, false},
+	{"dual fixing", (*state).fixDominated, true, true, false},
+	{"fixing dominated columns", (*state).fixDominatedColumns, true, true, true},
+	{"merging parallel columns", (*state).mergeParallelColumns, true, true, true},
+	{"dual bound strengthening", (*state).strengthenDualBounds, true, true, true},
+	{"merging cliques", (*state).mergeCliques, true, false, true},
+	{"sparsification", (*state).sparsify, true, true, true},
 }
 
 // Run presolves model. If ctx ends, it returns a valid reduction early.
 func Run(ctx context.Context, model *expr.Model, options Options) (*Reduction, error) {
-	s := &state{Reduction: &Reduction{original: model}, options: options}
+	s := &state{Reduction: &Reduction{original: model, columns: options.Columns}, options: options}
 	s.standardize()
 	s.startDebugging()
 	if !s.infeasible {
@@ -97,18 +113,15 @@ func Run(ctx context.Context, model *expr.Model, options Options) (*Reduction, e
 	if !s.infeasible && !options.KeepVariables && !options.KeepSymmetry {
 		s.breakSymmetry()
 	}
-	for round, changed := 0, true; changed && round < maxRounds; round++ {
-		changed = false
-		for _, step := range steps {
-			if s.infeasible || ctx.Err() != nil || step.removes && options.KeepVariables || !step.run(s) {
-				continue
-			}
-			if changed = true; step.rewrites && !s.infeasible {
-				s.model = simplify(s.model)
-			}
-			if err := s.audit(step.name); err != nil {
-				return nil, err
-			}
+	for round, lateRounds, changed := 0, 0, true; changed && round < maxRounds; round++ {
+		var err error
+		if changed, err = s.runSteps(ctx, false); err == nil && options.Columns && lateRounds < maxLateRounds && (!changed || round >= maxRounds/3) {
+			var late bool
+			late, err = s.runSteps(ctx, true)
+			changed, lateRounds = changed || late, lateRounds+1
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
 	if !s.infeasible {
@@ -130,6 +143,22 @@ func Simplified(model *expr.Model) *expr.Model {
 	return nil
 }
 
+// runSteps runs the late steps or the others once, and reports whether any has changed the model.
+func (s *state) runSteps(ctx context.Context, late bool) (changed bool, err error) {
+	for _, step := range steps {
+		if step.late != late || s.infeasible || ctx.Err() != nil || step.removes && s.options.KeepVariables || !step.run(s) {
+			continue
+		}
+		if changed = true; step.rewrites && !s.infeasible {
+			s.model = simplify(s.model)
+		}
+		if err := s.audit(step.name); err != nil {
+			return changed, err
+		}
+	}
+	return changed, nil
+}
+
 // breakSymmetry orders the variables that can swap places. It comes first, as propagation
 // would give them different bounds.
 func (s *state) breakSymmetry() {
@@ -137,6 +166,11 @@ func (s *state) breakSymmetry() {
 	s.orbits = symmetry.Orbits(m)
 	if len(s.orbits) == 0 {
 		return
+	}
+	if s.Symmetric = s.options.SymmetryInTree && m.Variables[s.orbits[0].Leader].Integer; s.Symmetric {
+		if s.orbits = s.orbits[:1]; !s.orbits[0].Exclusive { // the rows of an exclusive orbit are fixings, and keep the other symmetries
+			s.orbits = nil
+		}
 	}
 	component := componentsOfVariables(m)
 	for _, orbit := range s.orbits {
@@ -153,9 +187,9 @@ func (s *state) breakSymmetry() {
 
 // Narrow presolves a restriction m of the reduced model, in the same variables. The result maps to r's original.
 func (r *Reduction) Narrow(ctx context.Context, m *expr.Model, debugSolution []float64) (*Reduction, error) {
-	narrowed, err := Run(ctx, m, Options{KeepSymmetry: true, DebugSolution: debugSolution})
+	narrowed, err := Run(ctx, m, Options{KeepSymmetry: true, Columns: r.columns, DebugSolution: debugSolution})
 	if err == nil {
-		narrowed.parent = r
+		narrowed.parent, narrowed.Symmetric = r, r.Symmetric
 	}
 	return narrowed, err
 }

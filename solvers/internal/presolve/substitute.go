@@ -17,9 +17,11 @@ const maxPivotRatio = 1e3
 type substituter struct {
 	*state
 	uses    []occurrence
-	gone    []bool // eliminated
-	busy    []bool // eliminated, or needed by an eliminated variable
-	cleared []bool // by node: all variables below it are busy, and none is gone
+	gone    []bool         // eliminated
+	busy    []bool         // eliminated, or needed by an eliminated variable
+	cleared []bool         // by node: all variables below it are busy, and none is gone
+	facts   *enclose.Nodes // nil until it is needed
+	scanned int            // terms looked at for implied bounds
 	defined []int
 	images  []expr.ID
 }
@@ -44,13 +46,6 @@ func (s *state) substitute() bool {
 	return len(u.defined) > 0
 }
 
-func (u *substituter) variable(t expr.Term) (j int, ok bool) {
-	if u.model.Op(t.Node) != expr.OpVar {
-		return 0, false
-	}
-	return u.model.VarIndex(t.Node), true
-}
-
 // findSingleton gives the term of a variable that the row alone determines, and the side that holds.
 func (u *substituter) findSingleton(row *expr.Constraint, body form) (term int, side float64, ok bool) {
 	for k, t := range body.terms {
@@ -63,7 +58,7 @@ func (u *substituter) findSingleton(row *expr.Constraint, body form) (term int, 
 		}
 		// The objective pushes an unbounded variable against the row's side.
 		cost, stated := u.uses[j].cost, u.stated[j]
-		pushed := cost > 0 && stated.Lo == -infinity || cost < 0 && stated.Hi == infinity
+		pushed := cost > 0 && stated.Lo == -infinity || cost < 0 && stated.Hi == infinity || u.rowStopsFirst(row, body, k)
 		// Without a cost, a variable that can go any distance away from a side makes that side hold.
 		switch {
 		case cost == 0 && row.Lower == -infinity && row.Upper < infinity && stated.Scale(t.Coef).Lo == -infinity:
@@ -77,6 +72,23 @@ func (u *substituter) findSingleton(row *expr.Constraint, body form) (term int, 
 		}
 	}
 	return 0, 0, false
+}
+
+// rowStopsFirst reports whether the objective pushes a term's variable against the row's side before it can reach its own bound.
+// It is then as good as free.
+func (u *substituter) rowStopsFirst(row *expr.Constraint, body form, k int) bool {
+	t, j := body.terms[k], u.model.VarIndex(body.terms[k].Node)
+	if u.uses[j].cost == 0 || row.Lower == row.Upper || !u.options.Columns || u.scanned > u.model.Len() {
+		return false
+	}
+	if u.scanned += len(body.terms); u.facts == nil {
+		u.facts = enclose.New(u.model)
+	}
+	rest, own := spanOf(u.facts, body).without(u.facts.Range(t.Node).Scale(t.Coef)), u.stated[j].Scale(t.Coef)
+	if u.uses[j].cost*t.Coef > 0 {
+		return interval.SubDown(row.Lower, rest.Hi) >= own.Lo
+	}
+	return interval.SubUp(row.Upper, rest.Lo) <= own.Hi
 }
 
 // findDoubleton gives the term to eliminate from a linear equation between two variables.
@@ -122,7 +134,7 @@ func (u *substituter) eliminate(row *expr.Constraint, body form, k int, side flo
 	stated := u.stated[j]
 	if u.uses[j].cost == 0 && row.Lower < row.Upper { // then its bound only moves it further from the side
 		row.Body, row.Lower, row.Upper = image, -infinity, infinity
-		image = clamp(m, image, stated)
+		image = clamp(&m.Graph, image, stated)
 	} else {
 		row.Body, row.Lower, row.Upper = image, stated.Lo, stated.Hi
 	}
@@ -130,7 +142,7 @@ func (u *substituter) eliminate(row *expr.Constraint, body form, k int, side flo
 	u.defined, u.images = append(u.defined, j), append(u.images, image)
 }
 
-func clamp(m *expr.Model, e expr.ID, to interval.Interval) expr.ID {
+func clamp(m *expr.Graph, e expr.ID, to interval.Interval) expr.ID {
 	if to.Lo > -infinity {
 		e = m.Apply(expr.OpMax, e, m.Const(to.Lo))
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
 	"github.com/sunder-solver/sunder/solvers/internal/local"
 	"github.com/sunder-solver/sunder/solvers/internal/presolve"
+	"github.com/sunder-solver/sunder/solvers/internal/symmetry"
 )
 
 // Draft is a lifted problem before its relaxation is planned. A Presolver may tighten the box of the
@@ -45,6 +46,7 @@ const lightDivisor = 20
 func Compile(ctx context.Context, model *expr.Model, config Config, plugins Plugins) (*Program, error) {
 	reduction, err := presolve.Run(ctx, model, presolve.Options{
 		KeepVariables: config.Reusable || !config.Uses(Reductions), KeepSymmetry: config.Light || !config.Uses(Symmetry),
+		SymmetryInTree: config.Uses(Orbital), Columns: !config.Light && config.Uses(Columns),
 		Slack: config.Slack, DebugSolution: config.DebugSolution,
 	})
 	if err != nil {
@@ -77,6 +79,9 @@ func (p *Program) prepare(ctx context.Context) error {
 		p.Bounds = slices.Concat(box, problem.Box[len(box):])
 		p.Network, p.Local, p.Nonlinear = domain.NewNetwork(problem), local.New(p.Reduction.Model), problem.Nonlinear()
 		p.Priorities, p.Nonzeros = p.findPriorities(), problem.Nonzeros()
+		if p.Reduction.Symmetric {
+			p.Symmetries = symmetry.Find(p.Reduction.Model)
+		}
 	}
 	return p.startDebugging()
 }

@@ -17,16 +17,20 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
 	"github.com/sunder-solver/sunder/solvers/internal/local"
 	"github.com/sunder-solver/sunder/solvers/internal/presolve"
+	"github.com/sunder-solver/sunder/solvers/internal/symmetry"
 )
 
 var infinity = math.Inf(1)
 
-// The names of the techniques that this package and the search consult, and that have no code to plug in.
+// The names of the techniques that this package and the search consult.
 const (
-	Reductions = "reductions"
-	Symmetry   = "symmetry"
-	Restarts   = "restarts"
-	Components = "components"
+	Reductions   = "reductions"
+	Columns      = "columns"
+	Orbital      = "orbital"
+	Symmetry     = "symmetry"
+	Restarts     = "restarts"
+	TreeRestarts = "treerestarts"
+	Components   = "components"
 )
 
 // Config says how to compile a model.
@@ -74,6 +78,8 @@ type Program struct {
 	Nonlinear []bool
 	// Nonzeros counts the columns of the lifted problem, and the entries of its rows and terms. Budgets are relative to it.
 	Nonzeros int64
+	// Symmetries are those that are left to the tree, or nil.
+	Symmetries *symmetry.Symmetries
 	// Priorities are the user's, by variable, or nil.
 	Priorities []float64
 	// DebugPoint is the debug solution with all columns, or nil.

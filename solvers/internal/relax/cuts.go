@@ -20,8 +20,12 @@ type cut struct {
 	origin *effort.Row
 	// owner is the side of the plan that the cut estimates, or the structure, counted on from the sides. Else it is lift.None.
 	owner int32
+	// lazy is a Lazy row's place among those, plus one.
+	lazy int32
 	// onTrial marks a cut of a cut loop, which takes it out again if it does not pay.
 	onTrial bool
+	// global marks a cut that holds on all of the root's box.
+	global bool
 	// An estimator that a smaller box would improve is local. It knows its operands' intervals,
 	// and where in them it is tight, as a share of the width.
 	local bool
@@ -66,11 +70,20 @@ func (r *Relaxation) addWritten(origin *effort.Row, owner int32, x []float64, to
 	if r.writer.Violation(x) <= tolerance {
 		return false
 	}
-	row, ok := r.writer.Row(r.LP.Box)
+	box, global := r.LP.Box, r.isConvexStructure(owner)
+	if global {
+		box = r.Widest
+	}
+	row, ok := r.writer.Row(box)
 	if ok = ok && row.Violation(x) > tolerance; ok {
-		r.add(&cut{Row: row, origin: origin, owner: owner})
+		r.add(&cut{Row: row, origin: origin, owner: owner, global: global})
 	}
 	return ok
+}
+
+func (r *Relaxation) isConvexStructure(owner int32) bool {
+	k := int(owner) - len(r.plan.Sides)
+	return r.Widest != nil && k >= 0 && r.plan.Structures[k].Global
 }
 
 // Age notes which cuts were slack in the last solve.

@@ -98,11 +98,23 @@ func (r *Relaxation) addEstimator(k int, at [2]float64, plane operator.Plane) {
 
 // estimator turns a plane on side k of the plan, tight at the given point, into a cut.
 func (r *Relaxation) estimator(k int, at [2]float64, plane operator.Plane) *cut {
+	return r.estimatorOn(r.LP.Box, k, at, plane)
+}
+
+// boxFor is the box on which to estimate a side: the widest, if that costs nothing.
+func (r *Relaxation) boxFor(side *convex.Side) (_ []interval.Interval, global bool) {
+	if t := &r.problem.Terms[side.Term]; r.Widest != nil && side.Tangents && t.Unary != nil && !r.LP.Box[t.Args[0]].IsPoint() {
+		return r.Widest, true
+	}
+	return r.LP.Box, false
+}
+
+func (r *Relaxation) estimatorOn(box []interval.Interval, k int, at [2]float64, plane operator.Plane) *cut {
 	side := &r.plan.Sides[k]
 	t := &r.problem.Terms[side.Term]
 	r.writePlane(t, side.Side, plane)
 	c := r.newCut()
-	row, ok := r.writer.RowIn(c.Row, r.LP.Box)
+	row, ok := r.writer.RowIn(c.Row, box)
 	if r.meter.Add(1); !ok {
 		return nil
 	}
@@ -174,12 +186,14 @@ func (r *Relaxation) Separate(tolerance float64) int {
 			continue
 		}
 		at := [2]float64{r.X[t.Args[0]], r.X[t.Args[1]]}
-		plane, ok := t.Estimate(r.LP.Box, at, side.Side)
+		box, global := r.boxFor(side)
+		plane, ok := t.Estimate(box, at, side.Side)
 		closes := r.closes(t, side.Side, plane)
 		if !ok || closes <= tolerance*max(1, math.Abs(plane.X), math.Abs(plane.Y)) || closes < minCutShare*miss && miss < infinity {
 			continue
 		}
-		if c := r.estimator(k, at, plane); c != nil && c.Violation(r.X) > tolerance/2 {
+		if c := r.estimatorOn(box, k, at, plane); c != nil && c.Violation(r.X) > tolerance/2 {
+			c.global = global
 			r.add(c)
 		}
 	}
@@ -216,7 +230,11 @@ func (r *Relaxation) estimateStructures(x []float64, tolerance float64) {
 func (r *Relaxation) estimate(s convex.Handled, owner int, x []float64, tolerance float64) bool {
 	handler := r.handlers[s.Handler]
 	handler.Calls++
-	return s.Estimate(r.Write(), r.LP.Box, x) && r.addWritten(handler, int32(owner), x, tolerance)
+	box := r.LP.Box
+	if r.isConvexStructure(int32(owner)) {
+		box = r.Widest
+	}
+	return s.Estimate(r.Write(), box, x) && r.addWritten(handler, int32(owner), x, tolerance)
 }
 
 // Linearize adds the tangents at a point of the model, which must have all its columns. At a

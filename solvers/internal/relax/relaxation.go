@@ -25,6 +25,8 @@ type Relaxation struct {
 	LP lp.Problem
 	// Offset is the constant of the objective. Bounds and cutoffs include it.
 	Offset float64
+	// Widest, if set, holds every box of the search. Tangents are then made to hold on all of it, so that dual proofs can use them.
+	Widest []interval.Interval
 	// Margin is how far beyond the cutoff a solve goes on, for a better bound on a node that it closes.
 	Margin float64
 	// X is the last solution, inside the box, and Bound the last proven bound.
@@ -46,6 +48,11 @@ type Relaxation struct {
 	pool   []*cut
 	spares spares
 	writer Writer
+
+	lazy     *Lazy // nil unless rows are kept out
+	complete func(x []float64)
+	inLP     []bool   // by lazy row
+	keys     []lp.Key // of the plan's rows
 
 	basis    lp.Basis
 	solution lp.Solution
@@ -70,9 +77,9 @@ func New(plan *convex.Plan, d *domain.Domain) *Relaxation {
 	r.LP.Box, r.second.Careful = d.Box, true
 	r.basis.Columns = make([]lp.State, len(p.Box))
 	r.prices = make([]float64, len(plan.Sides)+len(plan.Structures))
-	r.LP.Keys = make([]lp.Key, len(plan.Rows))
-	for i := range r.LP.Keys {
-		r.LP.Keys[i] = lp.NewKey()
+	r.keys, r.LP.Keys = make([]lp.Key, len(plan.Rows)), []lp.Key{}
+	for i := range r.keys {
+		r.keys[i] = lp.NewKey()
 	}
 	r.envelopes = r.meter.Row("envelopes")
 	for _, name := range plan.Handlers {
@@ -84,8 +91,8 @@ func New(plan *convex.Plan, d *domain.Domain) *Relaxation {
 // Start begins a solve with the given objective and extra rows, and forgets all cuts and duals.
 func (r *Relaxation) Start(cost []float64, offset float64, extra []*lp.Row) {
 	r.LP.Cost, r.Offset, r.Margin, r.spares.on = cost, offset, 0, false
-	r.solution, r.current = lp.Solution{}, false
-	r.LP.Rows, r.LP.Keys = append(append(r.LP.Rows[:0], r.plan.Rows...), extra...), r.LP.Keys[:len(r.plan.Rows)]
+	r.solution, r.current, r.lazy = lp.Solution{}, false, nil
+	r.LP.Rows, r.LP.Keys = append(append(r.LP.Rows[:0], r.plan.Rows...), extra...), append(r.LP.Keys[:0], r.keys...)
 	for range extra {
 		r.LP.Keys = append(r.LP.Keys, lp.NewKey())
 	}

@@ -31,6 +31,13 @@ var secondOpinions = effort.Budget{Floor: 0.01, Allowance: 1000}
 
 // Solve solves the LP, with a limit on the iterations unless that is zero.
 func (r *Relaxation) Solve(ctx context.Context, cutoff float64, iterations int) Outcome {
+	if r.lazy != nil {
+		return r.solveLazily(ctx, cutoff, iterations)
+	}
+	return r.solveOnce(ctx, cutoff, iterations)
+}
+
+func (r *Relaxation) solveOnce(ctx context.Context, cutoff float64, iterations int) Outcome {
 	r.Bound = -infinity
 	limits := lp.Limits{Iterations: iterations, Cutoff: cutoff + r.Margin - r.Offset + num.Negligible*(1+math.Abs(cutoff))}
 	outcome, trusted := r.solveWith(ctx, &r.solver, limits, cutoff)

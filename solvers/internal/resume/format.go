@@ -81,7 +81,7 @@ func DecodeLeaves(d *checkpoint.Decoder, columns int) []frontier.Leaf {
 	var paths checkpoint.Shared[frontier.Path]
 	var readPath func() *frontier.Path
 	readPath = func() *frontier.Path {
-		return &frontier.Path{Parent: paths.Read(d, readPath), Changes: checkpoint.ReadList(d, change)}
+		return &frontier.Path{Parent: paths.Read(d, readPath), Steps: domain.Steps{Changes: checkpoint.ReadList(d, change)}}
 	}
 	return checkpoint.ReadList(d, func() frontier.Leaf {
 		return frontier.Leaf{Parent: paths.Read(d, readPath), Branch: change(), Bound: d.Float(), Depth: int32(max(d.Index(math.MaxInt32), 1))}

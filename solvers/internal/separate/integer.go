@@ -21,7 +21,9 @@ func Integer(families ...cuts.Family) func(plugin.Tools) plugin.Separator {
 	return func(t plugin.Tools) plugin.Separator { return &integer{Tools: t, families: families} }
 }
 
-func (s *integer) Due(n plugin.Node) bool { return !n.Goal().Light && s.LP.HasFractional() }
+func (s *integer) Due(n plugin.Node) bool {
+	return !n.Goal().Light && !s.LP.IsLazy() && s.LP.HasFractional()
+}
 
 func (s *integer) Start(n plugin.Node) {
 	table := n.Implications()

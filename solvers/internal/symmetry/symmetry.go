@@ -19,6 +19,8 @@ const maxEffort = 6_000_000
 type Orbit struct {
 	Leader    int
 	Followers []int
+	// Exclusive says that the leader and its followers are binaries of which at most one is 1.
+	Exclusive bool
 	// symmetries holds, for each follower, a permutation that takes the leader to it.
 	symmetries [][]int32
 }
@@ -50,7 +52,8 @@ func Orbits(m *expr.Model) []Orbit {
 			break
 		}
 		orbit := g.orbitOf(class, marks, colours)
-		if len(orbit.Followers) == 0 || g.excludeEachOther(orbit) { // then all followers are 0, and no use as leaders
+		orbit.Exclusive = len(orbit.Followers) > 0 && g.excludeEachOther(orbit)
+		if len(orbit.Followers) == 0 || orbit.Exclusive { // then all followers are 0, and no use as leaders
 			for _, j := range class {
 				avoided[j] = true
 			}

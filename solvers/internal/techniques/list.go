@@ -3,6 +3,7 @@ package techniques
 
 import (
 	"github.com/sunder-solver/sunder/solvers/internal/branch"
+	"github.com/sunder-solver/sunder/solvers/internal/conflict"
 	"github.com/sunder-solver/sunder/solvers/internal/cuts"
 	"github.com/sunder-solver/sunder/solvers/internal/effort"
 	"github.com/sunder-solver/sunder/solvers/internal/eliminate"
@@ -19,11 +20,15 @@ import (
 var List = []Line{
 	// The engine's own steps that can be switched off.
 	{Name: program.Reductions, Help: "substitute and fix variables in presolve"},
+	{Name: program.Columns, Help: "presolve by columns: dual bounds, dominated and parallel columns, cliques and sparsification"},
 	{Name: program.Symmetry, Help: "find symmetries, and order the variables that can swap"},
 	{Name: program.Restarts, Help: "presolve again when the root has settled many integers"},
+	{Name: program.TreeRestarts, Help: "start a young tree again with what it has learnt, if it promises to be large"},
 	{Name: program.Components, Help: "solve independent parts of the model apart"},
 
 	// Presolvers.
+	{Name: "shaving", Presolver: propagate.Shave, Budget: effort.Budget{Allowance: 50_000},
+		Help: "try the ends of each integer with few values before the search"},
 	{Name: "probing", Presolver: propagate.Probe, Budget: effort.Budget{Allowance: 200_000},
 		Help: "try both values of each binary before the search"},
 	{Name: "disjunctions", Presolver: propagate.TightenDisjunctions, Budget: effort.Budget{Allowance: 100_000},
@@ -41,6 +46,12 @@ var List = []Line{
 	{Name: "chords", Handler: nonlinear.Chord, Help: "add chords of convex functions of integers"},
 
 	// Propagators.
+	{Name: program.Orbital, Propagator: propagate.NewOrbital, When: plugin.BeforeLP, Budget: effort.Budget{Floor: 0.03, Reward: 1, Allowance: 100_000, Lasting: true},
+		Help: "handle the symmetries of integers in the tree, by orbital fixing, and not by ordering rows"},
+	{Name: "conflicts", Propagator: conflict.New, When: plugin.BeforeLP, Budget: effort.Budget{Floor: 0.02, Reward: 0.4, Allowance: 100_000, Lasting: true},
+		Help: "learn from closed nodes, and propagate what is learnt and the root's cuts"},
+	{Name: "differences", Propagator: propagate.NewDifferences, When: plugin.BeforeLP, Budget: effort.Budget{Floor: 0.01, Reward: 0.5, Allowance: 100_000, Lasting: true},
+		Help: "propagate chains of big-M constraints on differences, as in schedules and layouts"},
 	{Name: "reducedcosts", Propagator: propagate.NewReducedCosts, When: plugin.AfterLP,
 		Help: "tighten each node's bounds by its reduced costs"},
 	{Name: "obbt", Propagator: propagate.NewOBBT, When: plugin.RootRounds | plugin.BeforeBranching,
@@ -49,8 +60,12 @@ var List = []Line{
 	// Separators.
 	{Name: "pool", Separator: separate.NewPool, When: plugin.EachRound, Help: "bring the root's cuts back where they are violated"},
 	{Name: "rlt", Separator: separate.NewRLT, When: plugin.EachRound, Help: "add products of linear constraints and bounds"},
+	{Name: "disjunctive", Separator: separate.NewDisjunctive, When: plugin.CutLoop, Budget: effort.Budget{Floor: 0.01, Reward: 0.29},
+		Help: "add cuts from the convex hull of each big-M choice"},
 	{Name: "cuts", Separator: separate.Integer(cuts.ImpliedBounds, cuts.Cliques, cuts.OddCycles, cuts.MIR, cuts.ZeroHalf, cuts.Gomory),
 		When: plugin.CutLoop, Budget: effort.Budget{Floor: 0.01, Reward: 0.49}, Help: "add cutting planes from integrality"},
+	{Name: "lazyrows", Separator: separate.NewLazyRows, When: plugin.AfterRootCuts,
+		Help: "keep big-M rows out of the LP until they are switched on, if the bound hardly depends on them"},
 	{Name: "outerapproximation", Separator: separate.NewOuterApproximation, When: plugin.WhileRelaxing | plugin.AfterHeuristics,
 		Help: "add the tangents at local optima"},
 
@@ -93,6 +108,10 @@ var List = []Line{
 	{Name: "rays", Heuristic: heuristics.NewRays, When: plugin.WithoutBound},
 
 	// Branching rules.
+	{Name: "indicators", Brancher: branch.NewIndicators, When: plugin.Always, Budget: heuristicShare(0.05),
+		Help: "branch only on those big-M choices that the LP's solution violates"},
+	{Name: "sets", Brancher: branch.NewSets, When: plugin.Always, Budget: effort.Budget{Floor: 0.005, Reward: 0.3, Lasting: true},
+		Help: "branch on halves of a set of binaries of which exactly one is 1"},
 	{Name: "strong", Brancher: branch.NewStrong, When: plugin.Always, Budget: effort.Budget{Floor: 0.05, Reward: 0.45, Allowance: 100_000, Lasting: true},
 		Help: "initialise pseudo-costs by strong branching"},
 	{Name: "pseudocosts", Brancher: branch.NewPseudocost, When: plugin.Always},

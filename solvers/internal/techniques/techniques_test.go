@@ -96,8 +96,8 @@ var trials = map[string]trial{
 		},
 	},
 	"symmetry":   {model: parity, company: []string{"reductions"}, check: fewerNodes(0.7)},
-	"restarts":   {model: knapsack(3, 30, 60), company: []string{"reductions", "reducedcosts", "diving", "pseudocosts"}, check: counted("restarts", func(c effort.Counts) int64 { return c.Calls })},
-	"components": {model: pairs(12), company: []string{"reductions", "restarts", "pseudocosts"}, nodes: 20_000, check: fewerNodes(0.7)},
+	"restarts":   {model: knapsack(4, 34, 60), company: []string{"reductions", "reducedcosts", "diving", "pseudocosts"}, nodes: 6000, check: counted("restarts", func(c effort.Counts) int64 { return c.Calls })},
+	"components": {model: pairs(12), company: []string{"reductions", "restarts", "pseudocosts"}, nodes: 6000, check: fewerNodes(0.7)},
 	"probing": {
 		model: func(m *expr.Model) { // either value of b makes x at least 1
 			b, x := m.Integer("", 0, 1), m.Continuous("", 0, 5)

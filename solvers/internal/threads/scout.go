@@ -2,6 +2,7 @@ package threads
 
 import (
 	"context"
+	"math"
 
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
@@ -9,35 +10,44 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/program"
 )
 
-// UseAtRoot has a second thread look for points while the root, which cannot be divided, is solved.
-// The query must have a Monitor, through which the points arrive.
+// UseAtRoot has a second thread race the root, which cannot be divided, with a quick tree of its own. Its points arrive through the
+// query's Monitor, and its bound when it ends. On an easy model that may be long before the root's cuts do.
 func UseAtRoot(q *engine.Query, threads int) {
 	if threads < 2 || q.Visitor != nil {
 		return
 	}
 	var job *parallel.Job
+	var bound float64
 	q.Tasks = append(q.Tasks, func(s *engine.Solver, at engine.Moment) bool {
-		switch {
-		case (at == engine.DuringRoot || at == engine.InRootLP) && job == nil && s.Tools().Meter.Work() > minWork:
-			job = startQuickTree(s)
-		case at == engine.AfterRoot && job != nil:
+		switch duringRoot := at == engine.DuringRoot || at == engine.InRootLP; {
+		case job == nil && duringRoot && s.Tools().Meter.Work() > minWork:
+			job = startQuickTree(s, &bound)
+		case job != nil && duringRoot && job.Ended():
+			s.TakeBound(bound)
+		case job != nil && at == engine.AfterRoot:
 			job.Stop()
 			job = nil
+			s.TakeBound(bound)
 		}
 		return false
 	})
 }
 
 // startQuickTree searches a tree of its own, with another seed and without the steps that make a root slow.
-func startQuickTree(s *engine.Solver) *parallel.Job {
+// It sets bound when it ends.
+func startQuickTree(s *engine.Solver, bound *float64) *parallel.Job {
 	whole, main := engine.Program{Program: s.Tools().Program}, s.Query()
 	quick, monitor := whole.Leaving("cuts", "obbt", program.Restarts, "elimination", "strong"), main.Monitor
 	q := engine.NewQuery(solvers.Options{RelativeGap: main.RelativeGap, AbsoluteGap: main.AbsoluteGap, Seed: main.Seed - 1})
-	q.Cutoff, q.Found = s.Tools().Objective.Enough, func(x []float64, _ float64) { monitor.Offer(x, "scout") }
+	q.Cutoff, q.BestBound = s.Tools().Objective.Floor, main.BestBound
+	q.Found = func(x []float64, _ float64) { monitor.Offer(x, "scout") }
 	if x, _ := monitor.Incumbent(); x != nil {
 		q.Starts = [][]float64{x}
 	}
 	return parallel.Start(s.Context(), func(ctx context.Context) {
-		_, _ = quick.NewSolver().Solve(ctx, q) // its bounds are not used, so it may lose the debug solution
+		outcome, err := quick.NewSolver().Solve(ctx, q)
+		if *bound = outcome.Bound; err != nil { // the main search is the one that reports a lost debug solution
+			*bound = math.Inf(-1)
+		}
 	})
 }

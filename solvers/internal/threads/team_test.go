@@ -45,9 +45,13 @@ func TestPointOfTheQuickTreeBecomesTheIncumbent(t *testing.T) {
 	q := engine.NewQuery(options)
 	q.Monitor = monitor
 	s := begin(ctx, t, m, q)
-	job := startQuickTree(s)
+	var bound float64
+	job := startQuickTree(s, &bound)
 	<-found
 	job.Stop()
+	if bound > -0.25 {
+		t.Errorf("the bound is %v", bound)
+	}
 	if s.Advance(); !(s.Tools().Objective.Cutoff < -0.25) || s.Worker().Solved != 0 {
 		t.Errorf("the cutoff is %v, after %d nodes", s.Tools().Objective.Cutoff, s.Worker().Solved)
 	}

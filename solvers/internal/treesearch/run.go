@@ -11,6 +11,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/distribute"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/program"
 	"github.com/sunder-solver/sunder/solvers/internal/resume"
 	"github.com/sunder-solver/sunder/solvers/internal/threads"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
@@ -114,6 +115,9 @@ func (s search) addTasks(query *engine.Query, config engine.Config) {
 		turns.aide = s.aide
 	}
 	query.Tasks = append(query.Tasks, turns.step)
+	if s.monitor.Cluster() == nil && config.Uses(program.TreeRestarts) {
+		query.Tasks = append(query.Tasks, restartLargeTrees())
+	}
 	threads.UseAtRoot(query, s.options.Threads)
 	if cluster := s.monitor.Cluster(); cluster != nil {
 		distribute.Use(query, cluster, turns.inBackground)

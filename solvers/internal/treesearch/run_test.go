@@ -2,9 +2,13 @@ package treesearch
 
 import (
 	"math"
+	"math/bits"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers"
@@ -106,5 +110,52 @@ func TestOpenRunNamesUnboundedVariables(t *testing.T) {
 	r := solveModel(t, m, 20)
 	if r.Status != solvers.Limit || math.IsInf(r.Bound, 0) || !strings.HasSuffix(r.Message, "need bounds: frequency") {
 		t.Errorf("%s with the bound %v: %q", r.Status, r.Bound, r.Message)
+	}
+}
+
+// marketSplit is that of Cornuéjols and Dawande, whose gap closes only at the end. Its optimum is found along a Gray code.
+func marketSplit() (m *expr.Model, optimum float64) {
+	const rows, items = 4, 20
+	m, random := new(expr.Model), rand.New(rand.NewPCG(1, 1))
+	var weights [items][rows]float64
+	var misses [rows]float64
+	var costs []expr.ID
+	for range items {
+		m.Integer("", 0, 1)
+	}
+	for i := range rows {
+		over, under := m.Continuous("", 0, infinity), m.Continuous("", 0, infinity)
+		terms := []expr.Term{{Coef: 1, Node: under}, {Coef: -1, Node: over}}
+		for j := range items {
+			weights[j][i] = float64(random.IntN(100))
+			terms, misses[i] = append(terms, expr.Term{Coef: weights[j][i], Node: m.Var(j)}), misses[i]-weights[j][i]/2
+		}
+		m.Constrain("", -misses[i], m.Linear(0, terms...), -misses[i])
+		costs = append(costs, over, under)
+	}
+	m.Minimize(m.Add(costs...))
+	optimum = infinity
+	for step, chosen := uint(1), uint(0); step < 1<<items; step++ {
+		j := bits.TrailingZeros(step)
+		chosen ^= 1 << j
+		floats.AddScaled(misses[:], float64(chosen>>j&1)*2-1, weights[j][:])
+		optimum = min(optimum, floats.Norm(misses[:], 1))
+	}
+	return m, optimum
+}
+
+func TestLargeTreeStartsAgain(t *testing.T) {
+	m, want := marketSplit()
+	for threads := 1; threads <= 3; threads += 2 {
+		options := solvers.DefaultOptions()
+		options.Threads = threads
+		monitor, ctx, cancel := tree.Start(t.Context(), m, options)
+		r, err := Run(ctx, m, options, monitor)
+		if cancel(); err != nil || r.Status != solvers.Optimal || math.Abs(r.Objective-want) > 1e-4 {
+			t.Fatalf("%d threads: %s at %v, want %v (%v)", threads, r.Status, r.Objective, want, err)
+		}
+		if threads == 1 && r.Stats["techniques"].(effort.Table).Of("treerestarts").Calls == 0 {
+			t.Errorf("no restart in %d nodes", r.Nodes)
+		}
 	}
 }
