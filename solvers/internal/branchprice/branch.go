@@ -90,14 +90,14 @@ func (s *Search) hasCandidate() bool {
 	return false
 }
 
-// isFocused reports whether one master variable has a good part of the blocks' disagreement. Where
+// isFocused reports whether the blocks disagree on a shared variable, or mostly on one other. Where
 // that is spread over many, as along a chain, a split gains next to nothing.
 func (s *Search) isFocused() bool {
-	const share = 0.08
+	const share = 0.25
 	spread, excess := s.blame(s.point())
 	enough := max(share*floats.Sum(spread), 1e-4)
 	for j := range spread {
-		if spread[j] > enough || s.isShared(j) && excess[j] > s.precision() {
+		if spread[j] > enough || s.isShared(j) && (excess[j] > s.precision() || spread[j] > 1e-4) {
 			return true
 		}
 	}

@@ -183,7 +183,7 @@ func (s *Search) choosePricing() {
 	if s.global || s.pricing == "cells" || s.pricing == "auto" && float64(perBlock) < maxCellWork {
 		return
 	}
-	s.fineness = 1
+	s.fineness, s.relaxed = 1, s.centre
 	s.global, s.effort = true, 2*max(perBlock, 500)
 	for _, b := range s.blocks {
 		b.global, b.claim = true, 1
@@ -225,6 +225,7 @@ func (s *Search) priceGlobally() bool {
 	if s.anchor != nil && s.valueAt(s.anchor) > s.level-s.wanted(s.level)/3 { // the last pass's cuts are worth more than so small a gain
 		s.centre, s.level = s.anchor, s.valueAt(s.anchor)
 	}
+	s.easeCentre()
 	if s.anchor = s.centre; !s.evaluate(s.centre) {
 		return false
 	}
@@ -252,6 +253,25 @@ func (s *Search) priceGlobally() bool {
 		s.effort += s.effort * int64(min(2+8*short/n, 4))
 	}
 	return true
+}
+
+// easeCentre gives up some of what the columns have to spare above the cutoff, for multipliers nearer to
+// those at which the cells bound best. The searches then have less to prove for what they may lose,
+// and their work grows steeply with the first.
+func (s *Search) easeCentre() {
+	cutoff := s.monitor.Cutoff()
+	if s.relaxed == nil || s.anchor != nil || !(s.level > cutoff) {
+		return
+	}
+	from, easiest := s.centre, infinity
+	for _, share := range []float64{0, 0.25, 0.5, 0.75, 1} {
+		at := from.Toward(s.relaxed, share)
+		level := s.valueAt(at)
+		s.evaluate(at)
+		if toProve := math.Pow(level-s.dual, 3) / (level - cutoff); level > cutoff && toProve < easiest {
+			s.centre, s.level, easiest = at, level, toProve
+		}
+	}
 }
 
 // searchBlocks is one pass. It takes the blocks with the widest gaps first, and deals what the columns

@@ -56,6 +56,8 @@ type process struct {
 	effortOfPass int64
 	// anchor has the multipliers of that pass, if it was in this node.
 	anchor *bundle.Multipliers
+	// relaxed has the best multipliers for the cells, from before whole searches took over.
+	relaxed *bundle.Multipliers
 }
 
 // weighted is a column with its weight in the master's solution.

@@ -42,6 +42,22 @@ type Multipliers struct {
 	Rows   []float64
 }
 
+// Toward gives the multipliers a share of the way to others.
+func (at *Multipliers) Toward(other *Multipliers, share float64) *Multipliers {
+	between := func(from, to []float64) []float64 {
+		mixed := slices.Clone(from)
+		for j := range mixed {
+			mixed[j] += share * (to[j] - from[j])
+		}
+		return mixed
+	}
+	result := &Multipliers{Rows: between(at.Rows, other.Rows)}
+	for k := range at.Copies {
+		result.Copies = append(result.Copies, between(at.Copies[k], other.Copies[k]))
+	}
+	return result
+}
+
 // Master is the linear part of a model, and the work space of its steps.
 type Master struct {
 	Cost []float64
