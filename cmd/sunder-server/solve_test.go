@@ -53,6 +53,17 @@ func TestMuseBB(t *testing.T) {
 	}
 }
 
+func TestBranchAndPrice(t *testing.T) {
+	l := newLab(t)
+	c := l.waves(200, 24, "")
+	c.options = "method=bnp"
+	solve := l.solve(c, "cluster=embedded", "cluster:listen="+anyPort)
+	l.frozenWorker(solve.embeddedURL()).kill()
+	l.worker(solve.embeddedURL())
+	l.worker(solve.embeddedURL(), "threads=2")
+	solve.solves(c)
+}
+
 // Two of the solves are even the same command. The third has other values at the same points.
 func TestSolvesOnOneServerDoNotMix(t *testing.T) {
 	l := newLab(t)

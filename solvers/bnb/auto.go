@@ -160,7 +160,9 @@ func (s *aidedSearch) aid(ctx context.Context, standing treesearch.Standing) boo
 	}
 	if r := s.race; r != nil {
 		r.joinTree(standing, s.monitor.Cutoff())
-		if r.run(ctx); s.err != nil || r.isOver() && !s.monitor.Closed() {
+		standing.Threads.Lock()
+		r.run(ctx)
+		if standing.Threads.Unlock(); s.err != nil || r.isOver() && !s.monitor.Closed() {
 			return false
 		}
 	}

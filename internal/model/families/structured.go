@@ -70,7 +70,7 @@ func Workshop(scenarios, machines int, binary bool, risk Risk, seed uint64) *exp
 		}
 	}
 	if resource != nil {
-		b.Constrain("", -infinity, b.Add(resource...), map[Risk]float64{Capped: 1.2, Chance: 0.4}[risk]*float64(len(resource)))
+		b.Constrain("", -infinity, b.Add(resource...), map[Risk]float64{Capped: 0.6, Chance: 0.12}[risk]*float64(len(resource)))
 	}
 	b.Minimize(b.Add(append(investment, b.judge(costs, risk))...))
 	return b.Model

@@ -67,7 +67,7 @@ func (s *Search) blame(x []float64) (spread, excess []float64) {
 				if s.integer(j) {
 					centre = math.Round(centre)
 				}
-				if distance := math.Abs(c.Z[l] - centre); distance > 1e-3*s.box[j].Width() {
+				if distance := math.Abs(c.Z[l] - centre); distance > 1e-3*min(s.box[j].Width(), 1+math.Abs(centre)) {
 					spread[j] += c.weight * distance / (min(s.root[j].Width(), 1e3*(1+math.Abs(centre))) + 1e-300)
 				}
 				if !c.feasible {

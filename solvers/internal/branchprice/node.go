@@ -173,7 +173,7 @@ func (s *Search) worthwhile() float64 {
 	if s.depth == 0 {
 		share /= 3
 	}
-	return share * s.fineness * s.scale(max(s.bound, s.level))
+	return max(share*s.fineness, 0.003) * s.scale(max(s.bound, s.level))
 }
 
 // refinesFurther asks for more exact sub-problems where no master variable is worth a split, and

@@ -168,7 +168,7 @@ func (s *Search) findPoints(settled bool) bool {
 			a.misses = 0
 		}
 	}
-	return s.sumUp() && s.tryDuals()
+	return s.sumUp() && s.confineVast() && s.tryDuals()
 }
 
 // findProposals follows a pass of whole searches, whose columns the master problem would soon price out.

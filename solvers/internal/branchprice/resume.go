@@ -74,7 +74,7 @@ func (st *Structure) Stored(monitor *tree.Monitor) (candidate int, ok bool) {
 
 // plant opens the root, or the checkpoint's nodes.
 func (s *Search) plant() {
-	nodes := []*node{{box: s.root, bound: -infinity, from: origin{variable: none}, inherited: &legacy{box: s.root, centre: s.master.Zero()}}}
+	nodes := []*node{{box: slices.Clone(s.root), bound: -infinity, from: origin{variable: none}, inherited: &legacy{box: slices.Clone(s.root), centre: s.master.Zero()}}}
 	if candidate, ok := s.structure.Stored(s.monitor); ok && candidate == s.candidate {
 		if stored := s.monitor.StoredTree(Format); stored != nil {
 			d := stored.Decoder()

@@ -83,6 +83,9 @@ type Search struct {
 	process
 	primal      primal
 	pseudocosts pseudocosts
+	// vast lists the master variables without useful bounds, and confinedAt is the gap at which they last got some.
+	vast []int
+	confinedAt float64
 	benders     *benders // nil unless the first stage is binary, and the root has been split
 	strongWork  int64
 }

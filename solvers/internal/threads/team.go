@@ -14,15 +14,16 @@ import (
 const minWork = 20_000
 
 // Use gives a query the tasks for so many threads. Its Found must then be safe for concurrent use.
-func Use(q *engine.Query, threads int) {
+// The threads but the first have the given tasks.
+func Use(q *engine.Query, threads int, tasks ...engine.Task) {
 	if threads > 1 && q.Visitor == nil {
 		q.ComponentTasks = func() []engine.Task { return []engine.Task{parallelTree(threads)} }
-		q.Tasks = append(q.Tasks, parallelTree(threads))
+		q.Tasks = append(q.Tasks, parallelTree(threads, tasks...))
 	}
 }
 
 // parallelTree is the Task that goes on with all threads, once the root is solved.
-func parallelTree(threads int) engine.Task {
+func parallelTree(threads int, tasks ...engine.Task) engine.Task {
 	var team *Team
 	return func(s *engine.Solver, at engine.Moment) bool {
 		switch {
@@ -30,7 +31,7 @@ func parallelTree(threads int) engine.Task {
 		case team != nil:
 			team.Share(s, at)
 		case s.Worker().Solved > 1 && s.Tools().Meter.Work() > minWork:
-			team = NewTeam(s, threads)
+			team = NewTeam(s, threads, tasks...)
 			team.Explore()
 			for _, member := range team.Members[1:] {
 				s.Join(member)

@@ -2,6 +2,7 @@ package treesearch
 
 import (
 	"context"
+	"sync"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
@@ -29,6 +30,8 @@ type Standing struct {
 	Bound, Gain float64
 	// OnCluster says that the tree has gone to a cluster, and goes on there during the turn.
 	OnCluster bool
+	// Threads, while it is locked, has the tree's other threads wait, for a turn that uses them itself.
+	Threads sync.Locker
 }
 
 // turnTaker is the Task that calls an Aide. Without one it does nothing.
@@ -38,8 +41,9 @@ type turnTaker struct {
 	work  int64
 	bound float64
 	// job is the Aide's turn while that runs beside a cluster, and goOn its answer.
-	job  *parallel.Job
-	goOn bool
+	job     *parallel.Job
+	goOn    bool
+	threads sync.RWMutex
 }
 
 func (t *turnTaker) step(s *engine.Solver, at engine.Moment) (acted bool) {
@@ -53,7 +57,7 @@ func (t *turnTaker) step(s *engine.Solver, at engine.Moment) (acted bool) {
 		if !known {
 			return true
 		}
-		if s.Worker().Workers() > 1 { // the other threads do not wait
+		if s.Worker().Workers() > 1 { // the other threads go on with its nodes
 			s.Worker().Park()
 			s.Advance()
 		}
@@ -63,6 +67,13 @@ func (t *turnTaker) step(s *engine.Solver, at engine.Moment) (acted bool) {
 		s.CatchUp()
 		return true
 	}
+	return false
+}
+
+// wait is the Task of the other threads.
+func (t *turnTaker) wait(*engine.Solver, engine.Moment) bool {
+	t.threads.RLock()
+	defer t.threads.RUnlock()
 	return false
 }
 
@@ -97,5 +108,5 @@ func (t *turnTaker) takeStanding(s *engine.Solver) (_ Standing, known bool) {
 	known, t.work, t.bound = t.work > 0, workOf(s), s.Worker().Seen.Bound
 	enough := tools.Objective.Enough
 	gain := tree.Gain(interval.Interval{Lo: before, Hi: enough}, interval.Interval{Lo: t.bound, Hi: enough})
-	return Standing{tools.Reduction.Model, tools.Convex(), t.work, s.Progress().RootWork, t.bound, gain, false}, known
+	return Standing{tools.Reduction.Model, tools.Convex(), t.work, s.Progress().RootWork, t.bound, gain, false, &t.threads}, known
 }

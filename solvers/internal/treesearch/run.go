@@ -122,7 +122,7 @@ func (s search) addTasks(query *engine.Query, config engine.Config) {
 	if cluster := s.monitor.Cluster(); cluster != nil {
 		distribute.Use(query, cluster, turns.inBackground)
 	} else {
-		threads.Use(query, s.options.Threads)
+		threads.Use(query, s.options.Threads, turns.wait)
 	}
 }
 
