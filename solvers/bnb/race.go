@@ -17,6 +17,8 @@ import (
 const (
 	// firstTurn is the least work that a search is judged by.
 	firstTurn = 60_000
+	// The best candidate gets a first turn for each of its blocks, times its merit, up to longestTrial of them.
+	longestTrial = 8
 	// The work that a search needs for a first bound, for each node of the model.
 	treeRootWork, blockRootWork = 300, 40
 	// A search that is behind gets at least this share of the work of the one in the lead.
@@ -27,6 +29,8 @@ const (
 type history struct {
 	// start is the work that it is expected to need before it has anything to show.
 	start int64
+	// Until its work reaches trial, its bound is not held against it. That of a tree over many scenarios rises late.
+	trial int64
 	marks []mark
 	// prospect is the bound that it expects to reach with what it has begun.
 	prospect float64
@@ -108,6 +112,9 @@ func newRace(ctx context.Context, st *branchprice.Structure, options solvers.Opt
 	for k := range st.Candidates {
 		e := &entrant{Search: st.New(k, options, monitor.Aside())}
 		e.start = max(firstTurn, blockRootWork*int64(st.Size))
+		if k == 0 {
+			e.trial = int64(firstTurn * min(e.Partition.Merit*float64(e.Partition.Blocks), longestTrial))
+		}
 		ctx, cancel := context.WithCancel(ctx)
 		resume, stop := iter.Pull(func(yield func(struct{}) bool) {
 			e.err = e.Run(ctx, func() {
@@ -212,7 +219,7 @@ func (r *race) elect() {
 func (r *race) share(h *history, promise float64) float64 {
 	lead, target := r.leading(), r.target()
 	leadGap, leadRatio := lead.outlook(target)
-	if h.latest().work < h.start || math.IsInf(leadGap, 1) {
+	if h.latest().work < max(h.start, h.trial) || math.IsInf(leadGap, 1) {
 		return promise * min(max((r.doublingsLeft(lead)-2)/6, leastShare), 1)
 	}
 	const horizon = 2 // doublings of the lead's work

@@ -335,7 +335,7 @@ func (r *restater) extract(b *Block, constraints, local []int) *expr.Model {
 	for _, j := range b.Variables {
 		m.AddVariable(whole.Variables[j])
 	}
-	bodies := m.Import(&whole.Graph, r.roots(b, constraints), func(j int) expr.ID { return m.Var(local[j]) })
+	bodies := importInOrder(m, whole, r.roots(b, constraints), local)
 	for k, i := range constraints {
 		c := whole.Constraints[i]
 		m.Constrain(c.Name, c.Lower, bodies[k], c.Upper)
@@ -346,4 +346,31 @@ func (r *restater) extract(b *Block, constraints, local []int) *expr.Model {
 	}
 	m.Minimize(m.Linear(0, terms...))
 	return m
+}
+
+// importInOrder builds expressions depth first. Unlike the order of the whole graph, in which
+// blocks share nodes by chance, that gives blocks of one shape the same graph.
+func importInOrder(m, from *expr.Model, roots []expr.ID, local []int) (imported []expr.ID) {
+	images := map[expr.ID]expr.ID{}
+	isNew := func(id expr.ID) bool { _, known := images[id]; return !known }
+	for _, root := range roots {
+		for stack := []expr.ID{root}; len(stack) > 0; {
+			id, height := stack[len(stack)-1], len(stack)
+			for _, arg := range slices.Backward(from.Args(id)) {
+				if isNew(arg) {
+					stack = append(stack, arg)
+				}
+			}
+			if len(stack) > height {
+				continue
+			}
+			if stack = stack[:height-1]; from.Op(id) == expr.OpVar {
+				images[id] = m.Var(local[from.VarIndex(id)])
+			} else if isNew(id) {
+				images[id] = m.Copy(&from.Graph, id, func(arg expr.ID) expr.ID { return images[arg] })
+			}
+		}
+		imported = append(imported, images[root])
+	}
+	return imported
 }

@@ -14,11 +14,11 @@ import (
 const (
 	// precisionShare is what all sub-problems together may leave unproved, and a cell is split for
 	// excessFactor times its part of that. While the master promises more, promiseShare of that counts.
-	precisionShare, excessFactor, promiseShare = 0.08, 2, 0.3
+	precisionShare, excessFactor, promiseShare = 0.1, 2, 0.3
 	// worthShare is the gain that is worth a round of cells, and globalWorthShare one of local solves.
-	worthShare, globalWorthShare = 0.15, 0.1
-	// firstSize and longestSize are sizes of a step, times the number of blocks. The second holds for local pricing.
-	firstSize, longestSize = 3, 30
+	worthShare, globalWorthShare = 0.2, 0.1
+	// These are sizes of a step, times the number of blocks: the first at the root and in a child, and the longest with local pricing.
+	firstSize, childSize, longestSize = 3, 2, 30
 )
 
 const (
@@ -46,6 +46,8 @@ type process struct {
 	columns  [][]bundle.Column
 	support  [][]weighted
 	promise  float64
+	// missed says that the latest step has lowered the dual function.
+	missed bool
 	profiles []profile
 	fineness float64
 	// aside says that the node is not one of the tree, so that its bound is not to be reported.
@@ -83,7 +85,7 @@ func (s *Search) solveNode(n *node) {
 func (s *Search) begin(n *node) bool {
 	l := n.inherited
 	s.box, s.bound, s.depth, s.centre, s.size = reuse.Copy(s.box, n.box), n.bound, n.depth, l.centre, l.size
-	s.anchor = nil
+	s.anchor, s.missed = nil, false
 	s.latest, s.promise, s.fineness, s.unsplit = bundle.Step{}, 0, 1, n.from.undone
 	for k, b := range s.blocks {
 		for i, j := range b.Links {
@@ -221,9 +223,12 @@ func (s *Search) bundleStep() bool {
 		return false
 	}
 	gain := s.moveCentre()
+	s.missed = gain < 0
 	switch {
 	case gain > 0.6*s.promise && s.latest.Residual > 1e-3:
 		s.size *= 2
+	case gain < -2*s.promise:
+		s.size /= 4
 	case gain < -0.3*s.promise:
 		s.size /= 2
 	}
@@ -274,7 +279,10 @@ func (s *Search) solveMaster() bool {
 	if s.size == 0 {
 		s.size = firstSize * unit
 	}
-	s.size = min(max(s.size, 0.3*unit), 1e5*unit)
+	if s.latest.X == nil && s.depth > 0 && !s.global { // a split has left few columns
+		s.size = min(s.size, childSize*unit)
+	}
+	s.size = min(max(s.size, 0.1*unit), 1e5*unit)
 	longest := infinity
 	if s.global && s.bound > -infinity { // a longer step would only dodge the few columns that are known
 		longest = longestSize * max(s.gap(s.bound), 20*s.tolerance(0)) / float64(len(s.blocks))
@@ -295,7 +303,7 @@ func (s *Search) solveMaster() bool {
 		}
 		s.latest, s.promise = step, step.Value+s.form.Offset-s.level
 		held := s.size * step.Residual * step.Residual * float64(len(s.blocks)) // what the step owes to its size
-		if attempt == attempts || growth*s.size > longest || s.promise > s.worthwhile() || growth*held < s.worthwhile()/4 {
+		if attempt == attempts || s.missed && s.depth > 0 || growth*s.size > longest || s.promise > s.worthwhile() || growth*held < s.worthwhile()/4 {
 			break
 		}
 		s.size *= growth

@@ -15,7 +15,7 @@ import (
 )
 
 // localShare is the work that a block spends on local solves, relative to that on its cells.
-const localShare = 0.3
+const localShare = 0.15
 
 // pricing says how exactly to solve a block's sub-problem, min f − multiplier·z.
 type pricing struct {

@@ -14,6 +14,13 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/template"
 )
 
+const (
+	// primalShare is the most work that goes to points once there is one, relative to that on bounds.
+	primalShare = 0.4
+	// leastWindowWork is about the work of the smallest window.
+	leastWindowWork = 150
+)
+
 // primal is the state of the search for points.
 type primal struct {
 	work, calls int64
@@ -155,7 +162,9 @@ func (s *Search) findPoints(settled bool) bool {
 		} else if settled && s.depth == 0 && s.global && a.settledCalls < 2 && s.level < p.value-s.tolerance(0)/3 {
 			share, a.settledCalls = 100, a.settledCalls+1
 		}
-		if float64(a.spent) > share*float64(s.boundingWork()) || s.ctx.Err() != nil {
+		// A call is expected to take about a window for each block, and all heuristics together have a share too.
+		due := float64(a.spent+int64(min(h, 1)*leastWindowWork*len(s.blocks))) <= share*float64(s.boundingWork())
+		if crowded := p.best != nil && share < 1 && float64(p.work) > primalShare*float64(s.boundingWork()); !due || crowded || s.ctx.Err() != nil {
 			continue
 		}
 		work, before, gap := p.work, s.monitor.Cutoff(), s.gap(s.proven)

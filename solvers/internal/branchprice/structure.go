@@ -45,14 +45,21 @@ func Find(ctx context.Context, model *expr.Model, options solvers.Options, slack
 	} else if p := stated.Transfer(reduction.Model); p != nil {
 		st.Candidates = []*partition.Partition{p}
 	}
-	for k := 0; k < len(st.Candidates) && stated == nil; k++ {
-		if coarser := st.Candidates[k].Coarser(); coarser != nil && coarser.Merit > st.Candidates[0].Merit/8 && len(st.Candidates) < maxCandidates {
-			st.Candidates = slices.Insert(st.Candidates, k+1, coarser)
-			k++
-		}
+	if stated == nil {
+		st.addCoarserChains()
 	}
 	return st, nil
 }
 
-// maxCandidates leaves room for chains with blocks of two periods.
-const maxCandidates = 4
+// addCoarserChains follows the first chain with its versions of two, four and eight periods to a block, as far as they have merit.
+func (st *Structure) addCoarserChains() {
+	const doublings = 3
+	k := slices.IndexFunc(st.Candidates, func(p *partition.Partition) bool { return p.Kind == partition.Chain })
+	for last := k + doublings; k != none && k < last; k++ {
+		coarser := st.Candidates[k].Coarser()
+		if coarser == nil || coarser.Merit < st.Candidates[0].Merit/4 {
+			return
+		}
+		st.Candidates = slices.Insert(st.Candidates, k+1, coarser)
+	}
+}
