@@ -82,6 +82,14 @@ func mismatch(path string, stored, fresh *checkpoint.State) error {
 	return nil
 }
 
+// storedFormat is that of the nodes that are to be resumed, or empty. The recorder may be nil.
+func (c *recorder) storedFormat() string {
+	if c == nil || c.session.Stored() == nil {
+		return ""
+	}
+	return c.session.Stored().Format
+}
+
 // note takes a checked point, which may be nil, and a bound.
 func (c *recorder) note(x []float64, objective, bound float64, nodes int64) {
 	if c == nil {

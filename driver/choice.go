@@ -43,8 +43,14 @@ func methodNames() []string {
 }
 
 // chooseFor gives the first method that volunteers for a model, with the general one asked last. If there
-// is a choice, it says in the log, which may be nil, what it has chosen and why.
-func chooseFor(ctx context.Context, model *expr.Model, general solvers.Method, log func(string)) solvers.Method {
+// is a choice, it says in the log, which may be nil, what it has chosen and why. The format is that of a checkpoint's nodes, if any.
+func chooseFor(ctx context.Context, model *expr.Model, general solvers.Method, log func(string), storedFormat string) solvers.Method {
+	if m, ok := solvers.Lookup("musebb"); ok && strings.HasPrefix(storedFormat, m.Name+" ") { // the first release could choose it
+		if log != nil {
+			log(fmt.Sprintf("chose %s: the checkpoint has its nodes", m.Name))
+		}
+		return m
+	}
 	type offer struct {
 		solver solvers.Solver
 		reason string

@@ -28,7 +28,7 @@ func TestAutoTakesAVolunteer(t *testing.T) {
 		var log []string
 		chosen := chooseFor(context.Background(), &expr.Model{Name: name}, general, func(line string) {
 			log = append(log, line)
-		})
+		}, "")
 		if !slices.Equal(log, []string{want}) || (chosen.Name == "eager") != (name == "suits") || chosen.Solver == general.Solver {
 			t.Errorf("%s: chose %q and logged %q", name, chosen.Name, log)
 		}

@@ -211,7 +211,7 @@ func (r *run) solve(ctx context.Context, method solvers.Method) {
 		options.Log = r.log.remark
 	}
 	if isAuto(r.settings.method) {
-		method = chooseFor(ctx, a.model, method, options.Log)
+		method = chooseFor(ctx, a.model, method, options.Log, r.recorder.storedFormat())
 		a.method = method.Name
 	}
 	if options.TimeLimit > 0 {

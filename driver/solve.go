@@ -45,7 +45,7 @@ func Solve(ctx context.Context, model *expr.Model, method string, options solver
 	ctx, cancel := withTimeLimit(ctx, options)
 	defer cancel()
 	if isAuto(method) {
-		chosen = chooseFor(ctx, model, chosen, options.Log)
+		chosen = chooseFor(ctx, model, chosen, options.Log, "")
 	}
 	return solveWith(ctx, model, chosen, options)
 }

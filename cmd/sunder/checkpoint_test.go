@@ -13,6 +13,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/model/checkpoint"
+	"github.com/sunder-solver/sunder/internal/model/families"
 	"github.com/sunder-solver/sunder/internal/model/modelfile"
 	"github.com/sunder-solver/sunder/internal/model/modeltest"
 )
@@ -183,6 +184,19 @@ func TestResumedPointsAreCertified(t *testing.T) {
 			if optimum := 53.5 + 640/(math.Pi*math.Pi); !o.Certified || o.Status != "optimal" || o.Objective < optimum-1e-12 || o.Bound > optimum {
 				t.Errorf("%q: %+v", runs, o)
 			}
+		}
+	}
+}
+
+func TestAutoGoesOnWithTheNodesOfAMethodForBlocks(t *testing.T) {
+	model := filepath.Join(t.TempDir(), "workshop.nl")
+	modeltest.Must(t, modelfile.Write(model, families.Workshop(5, 1, false, families.Mean, 1)))
+	whole := solveTo(t, model, filepath.Join(t.TempDir(), "saved"), "method=bnb")
+	for _, method := range []string{"musebb", "bnp"} {
+		file := filepath.Join(t.TempDir(), "saved")
+		solveTo(t, model, file, "method="+method, "nodelim=1")
+		if o := solveTo(t, model, file); o.Status != "optimal" || math.Abs(o.Objective-whole.Objective) > 1e-3 || !strings.Contains(o.log, "open nodes resumed") {
+			t.Errorf("%s: want %v, got %+v", method, whole.Objective, o)
 		}
 	}
 }

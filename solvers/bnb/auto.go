@@ -155,7 +155,7 @@ func (s *aidedSearch) runTree(ctx context.Context) (solvers.Result, error) {
 // aid is a treesearch.Aide.
 func (s *aidedSearch) aid(ctx context.Context, standing treesearch.Standing) bool {
 	stalls := standing.Gain < stallGain
-	if s.race == nil && stalls && standing.Work >= s.blocksFrom {
+	if s.race == nil && (stalls || standing.Work < 2*standing.RootWork && standing.Gain == 1) && standing.Work >= s.blocksFrom {
 		s.findBlocks(s.ctx, false)
 	}
 	if r := s.race; r != nil {

@@ -120,6 +120,102 @@ func TestBlocksCloseAStalledTree(t *testing.T) {
 	requireSolved(t, r, optimum)
 }
 
+func chosen(t *testing.T, m *expr.Model, adjust func(*solvers.Options)) (solvers.Result, string) {
+	t.Helper()
+	solver, reason := volunteer(t.Context(), m)
+	r, log := logged(t.Context(), t, solver, m, adjust)
+	return r, reason + "\n" + log
+}
+
+func roughly(o *solvers.Options) { o.RelativeGap = 1e-2 }
+
+func TestManyScenariosHaveTheFirstTurn(t *testing.T) {
+	m := families.Workshop(60, 2, false, families.Capped, 1)
+	r, log := chosen(t, m, roughly)
+	if r.Status != solvers.Optimal || !strings.Contains(log, "60 scenarios") || !strings.Contains(log, "has the first turn") || r.Stats["linking_constraints"] != 1 {
+		t.Errorf("%s, %v\n%s", r.Status, r.Stats, log)
+	}
+	if again, _ := chosen(t, m, roughly); !reflect.DeepEqual(r, again) {
+		t.Errorf("%+v, and then %+v", r, again)
+	}
+	if r, _ = chosen(t, m, func(o *solvers.Options) { o.RelativeGap, o.NodeLimit = 0, 2 }); r.Stop != solvers.NodeLimit || r.Nodes != 2 {
+		t.Errorf("%s after %d nodes", r.Stop, r.Nodes)
+	}
+}
+
+func TestLongerBlocksTakeOverAChain(t *testing.T) {
+	r, log := chosen(t, families.Lots(32, 2, false, 1), func(o *solvers.Options) { o.RelativeGap = 8e-3 })
+	if blocks, _ := r.Stats["blocks"].(int); r.Status != solvers.Optimal || blocks == 0 || blocks > 16 {
+		t.Errorf("%s, %v\n%s", r.Status, r.Stats, log)
+	}
+}
+
+// Convex blocks have nothing that one LP has not.
+func TestTheTreeTakesOverFromBlocksThatDoNotPay(t *testing.T) {
+	m := new(expr.Model)
+	x := m.Continuous("", -5, 5)
+	var costs []expr.ID
+	for s := range 40 {
+		y := m.Continuous("", float64(s%2), 9)
+		costs = append(costs, m.Square(m.Sub(x, y)), m.Square(y))
+	}
+	m.Minimize(m.Add(costs...))
+	r, log := chosen(t, m, nil)
+	// y is 1 in half of the scenarios and x/2 in the others, so the sum is 20·((x − 1)² + 1 + x²/2).
+	if requireSolved(t, r, 80.0/3); !strings.Contains(log, "has the first turn") || !strings.Contains(log, "presolved") {
+		t.Error(log)
+	}
+}
+
+func TestStatedBlocksHaveTheFirstTurn(t *testing.T) {
+	m, optimum := haverly(4)
+	labels := map[int]float64{}
+	for j := range m.Variables {
+		labels[j] = float64(1 + j/14)
+	}
+	m.Suffixes = []expr.Suffix{{Name: "block", Values: labels}}
+	r, log := chosen(t, m, nil)
+	if requireSolved(t, r, optimum); !strings.Contains(log, "the suffixes state 2 blocks") || r.Stats["blocks"] != 2 {
+		t.Errorf("%v\n%s", r.Stats, log)
+	}
+}
+
+// Each scenario needs x·y ≥ 2, which x = 2 and y = 1 just give. Rounded data may ask for a little more.
+func TestBlocksCallAModelInfeasibleOnlyBeyondTheTolerance(t *testing.T) {
+	for excess, want := range map[float64]solvers.Status{2e-7: solvers.Optimal, 1e-2: solvers.Infeasible} {
+		m := new(expr.Model)
+		x := m.Continuous("", 0, 3)
+		var ys []expr.ID
+		for range 30 {
+			ys = append(ys, m.Continuous("", 0, 3))
+			m.Constrain("", 2+excess, m.Mul(x, ys[len(ys)-1]), inf)
+			m.Constrain("", -inf, m.Add(x, m.Scale(2, ys[len(ys)-1])), 4)
+		}
+		m.Minimize(m.Add(ys...))
+		if r, log := chosen(t, m, roughly); r.Status != want || !strings.Contains(log, "has the first turn") {
+			t.Errorf("%g too much: %s\n%s", excess, r.Status, log)
+		}
+	}
+}
+
+func TestTheLeadingSearchIsSavedAndResumed(t *testing.T) {
+	m, state := families.Dispatch(100), &checkpoint.State{Bound: math.Inf(-1)}
+	for run, limit := range []int64{4, 4} {
+		session := checkpoint.NewSession(state)
+		r, log := chosen(t, m, func(o *solvers.Options) {
+			o.RelativeGap, o.NodeLimit, o.Services = 1e-7, limit, o.Services.WithCheckpoint(m, session)
+		})
+		if r.Stop != solvers.NodeLimit || r.Bound < state.Bound || (run > 0) != strings.Contains(log, "open nodes resumed") {
+			t.Fatalf("run %d: %s with the bound %v\n%s", run, r.Stop, r.Bound, log)
+		}
+		file := filepath.Join(t.TempDir(), "saved")
+		modeltest.Must(t, (&checkpoint.State{Bound: r.Bound, X: r.X, Tree: session.Tree()}).Write(file))
+		var err error
+		state, err = checkpoint.Read(file)
+		modeltest.Must(t, err)
+	}
+}
+
 func TestSurrogatesCloseAStalledTree(t *testing.T) {
 	m := saddles(12)
 	r, log := logged(t.Context(), t, eager, m, nil)

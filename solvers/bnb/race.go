@@ -19,10 +19,13 @@ const (
 	firstTurn = 60_000
 	// The best candidate gets a first turn for each of its blocks, times its merit, up to longestTrial of them.
 	longestTrial = 8
+	// Until a search by blocks has had grace times the work of its start, its slow pace counts for less.
+	// That does not hold at a standstill.
+	grace, standstill = 16, 0.98
 	// The work that a search needs for a first bound, for each node of the model.
 	treeRootWork, blockRootWork = 300, 40
-	// A search that is behind gets at least this share of the work of the one in the lead.
-	leastShare = 1.0 / 24
+	// The least and the most work that a search gets while it is behind, relative to the one in the lead.
+	leastShare, mostShare = 1.0 / 24, 2
 )
 
 // history is how a search's own bound has risen with its work.
@@ -220,7 +223,11 @@ func (r *race) share(h *history, promise float64) float64 {
 	lead, target := r.leading(), r.target()
 	leadGap, leadRatio := lead.outlook(target)
 	if h.latest().work < max(h.start, h.trial) || math.IsInf(leadGap, 1) {
-		return promise * min(max((r.doublingsLeft(lead)-2)/6, leastShare), 1)
+		most := min(float64(lead.latest().work)/float64(max(grace*lead.start, 1)), 1)
+		if leadRatio > standstill {
+			most = 1
+		}
+		return promise * max(min((r.doublingsLeft(lead)-2)/6, most*most), leastShare)
 	}
 	const horizon = 2 // doublings of the lead's work
 	gap, ratio := h.outlook(target)
@@ -229,7 +236,7 @@ func (r *race) share(h *history, promise float64) float64 {
 	if math.IsNaN(nearness) {
 		nearness = 0
 	}
-	return max(0.5*math.Pow(min(nearness, 1), 4), leastShare*promise)
+	return max(math.Sqrt(promise)*min(0.5*math.Pow(nearness, 4), mostShare), leastShare*promise)
 }
 
 // doublingsLeft is how often a search must still double its work to close the gap, at its present pace.

@@ -2,25 +2,26 @@ package musebb
 
 import (
 	"math"
+	"slices"
 
-	"github.com/sunder-solver/sunder/internal/base/reuse"
+	"github.com/sunder-solver/sunder/solvers/internal/bundle"
 )
 
-// bundle is the work space of a proximal bundle method (Kiwiel 1990) on the Lagrangian dual,
-// whose cutting planes are the scenarios' samples. With x_s and f_s a convex combination of the
-// samples of scenario s, and x̄ the mean of the x_s, a step of size t solves
-//
-//	minimise Σ_s f_s − λ_s·x_s + t/2·‖x_s − x̄‖²  and sets  λ_s ← λ_s − t·(x_s − x̄).
-//
-// With one sample each, that is a subgradient step. The norm is relative to the node's box.
-type bundle struct {
-	centre []float64 // the multipliers before a step
-	// metric weighs each variable, and is 0 for a fixed one.
-	metric, mean []float64
-	points       [][]float64 // by scenario: x_s
+// newMaster is the master problem of the Lagrangian dual, in which every scenario has a copy of the whole first stage.
+func newMaster(scenarios, dimension int) *bundle.Master {
+	links := make([]int, dimension)
+	for j := range links {
+		links[j] = j
+	}
+	return bundle.New(make([]float64, dimension), nil, slices.Repeat([][]int{links}, scenarios), func(work func(k int)) {
+		for k := range scenarios {
+			work(k)
+		}
+	})
 }
 
-// bundleSteps improves the multipliers for as long as that pays.
+// bundleSteps improves the multipliers by a proximal bundle method, whose columns are the
+// scenarios' samples, for as long as that pays.
 func (p *projectedSearch) bundleSteps() bool {
 	const (
 		maxSteps, maxMisses = 10, 2
@@ -31,16 +32,22 @@ func (p *projectedSearch) bundleSteps() bool {
 		return true
 	}
 	size := 0.0
-	for steps, misses := 0, 0; steps < maxSteps && misses < maxMisses && p.startBundle(); steps++ {
+	for steps, misses := 0, 0; steps < maxSteps && misses < maxMisses; steps++ {
+		request, value, ok := p.masterProblem()
+		if !ok {
+			break
+		}
 		worthwhile := worth * p.gap(p.bound)
 		if size == 0 { // Polyak's step
 			size = aim * p.gap(p.bound) / max(p.disagreement(), 1e-3*float64(len(p.states)))
 		}
-		promise := p.solveBundle(size)
-		if !(promise > worthwhile) {
+		request.Size, request.Precision = size, worthwhile/4
+		step, ok := p.master.Solve(p.ctx, request)
+		promise := step.Value - value
+		if !ok || !(promise > worthwhile) {
 			break
 		}
-		gain, open := p.tryMultipliers(func() { p.stepMultipliers(size) })
+		gain, open := p.tryMultipliers(func() { p.takeMultipliers(step.Copies) })
 		if !open {
 			return false
 		}
@@ -54,118 +61,40 @@ func (p *projectedSearch) bundleSteps() bool {
 	return true
 }
 
-// startBundle starts from each scenario's best sample. It fails if one has none.
-func (p *projectedSearch) startBundle() bool {
-	b := &p.bundle
-	b.metric = reuse.Zeroed(b.metric, len(p.first))
-	if b.points == nil {
-		b.points = make([][]float64, len(p.states))
-	}
+// masterProblem also gives the value of the samples at the present multipliers. It fails if a scenario has none.
+func (p *projectedSearch) masterProblem() (r bundle.Request, value float64, ok bool) {
+	r = bundle.Request{Box: p.first, Columns: p.columns, Centre: &bundle.Multipliers{Copies: make([][]float64, len(p.states))}}
 	for k := range p.states {
 		sc := &p.states[k]
-		best, _ := sc.best()
+		best, least := sc.best()
 		if best == nil {
-			return false
+			return r, 0, false
 		}
+		r.Columns[k], r.Centre.Copies[k], value = r.Columns[k][:0], sc.multiplier, value+least
 		for i := range sc.samples {
-			sc.samples[i].weight = 0
-		}
-		best.weight, b.points[k] = 1, reuse.Copy(b.points[k], best.point[:len(p.first)])
-	}
-	b.mean = p.mean(b.points)
-	for j, side := range p.first {
-		if width := min(side.Width(), 10*(1+math.Abs(b.mean[j]))); width > 1e-9*math.Abs(b.mean[j])+1e-12 {
-			b.metric[j] = 1 / (width * width)
+			r.Columns[k] = append(r.Columns[k], bundle.Column{Z: sc.samples[i].point[:len(p.first)], Value: sc.samples[i].value})
 		}
 	}
-	return p.ctx.Err() == nil
+	return r, value, true
 }
 
-// disagreement is Σ_s ‖x_s − x̄‖².
+// disagreement is Σ_s ‖x_s − x̄‖² for the scenarios' best samples x_s and their mean, relative to the node's box.
 func (p *projectedSearch) disagreement() (sum float64) {
-	b := &p.bundle
-	for _, x := range b.points {
-		for j, mean := range b.mean {
-			sum += b.metric[j] * (x[j] - mean) * (x[j] - mean)
+	points := p.solutions()
+	for j, mean := range p.mean(points) {
+		if width := min(p.first[j].Width(), 1e3*(1+math.Abs(mean))); width > 1e-9*math.Abs(mean)+1e-12 {
+			for _, x := range points {
+				sum += (x[j] - mean) * (x[j] - mean) / (width * width)
+			}
 		}
 	}
 	return sum
 }
 
-// solveBundle solves the step's problem roughly, by turns in x̄ and in the scenarios' weights.
-// It gives the gain that the samples promise.
-func (p *projectedSearch) solveBundle(size float64) (promise float64) {
-	const sweeps = 12
-	b := &p.bundle
-	for sweep, moved := 0, true; sweep < sweeps && moved; sweep++ {
-		moved = false
-		for k := range p.states {
-			moved = b.shiftWeight(&p.states[k], b.points[k], size) || moved
-		}
-		b.mean = p.mean(b.points)
-	}
-	for k := range p.states {
-		sc := &p.states[k]
-		_, now := sc.best()
-		b.next(sc, b.points[k], size)
-		then := infinity
-		for i := range sc.samples {
-			then = min(then, sc.samples[i].tilted(sc.scratch))
-		}
-		promise += then - now
-	}
-	return promise
-}
-
-// next puts the multiplier that x asks for in the scenario's scratch.
-func (b *bundle) next(sc *scenarioState, x []float64, size float64) {
-	for j, multiplier := range sc.multiplier {
-		sc.scratch[j] = multiplier - size*b.metric[j]*(x[j]-b.mean[j])
-	}
-}
-
-// shiftWeight moves weight from the worst sample in use to the best (a pairwise Frank–Wolfe
-// step), and reports whether it did.
-func (b *bundle) shiftWeight(sc *scenarioState, x []float64, size float64) bool {
-	if len(sc.samples) < 2 {
-		return false
-	}
-	b.next(sc, x, size)
-	var from, to *sample
-	least, most := infinity, -infinity
-	for i := range sc.samples {
-		s := &sc.samples[i]
-		value := s.tilted(sc.scratch)
-		if value < least {
-			to, least = s, value
-		}
-		if value > most && s.weight > 0 {
-			from, most = s, value
-		}
-	}
-	if !(most > least) {
-		return false
-	}
-	var curvature float64
-	for j, metric := range b.metric {
-		curvature += size * metric * (to.point[j] - from.point[j]) * (to.point[j] - from.point[j])
-	}
-	amount := min(from.weight, (most-least)/curvature)
-	from.weight, to.weight = from.weight-amount, to.weight+amount
-	for j := range x {
-		x[j] += amount * (to.point[j] - from.point[j])
-	}
-	return amount > 1e-3
-}
-
-func (p *projectedSearch) stepMultipliers(size float64) {
-	b := &p.bundle
-	for k := range p.states {
-		b.next(&p.states[k], b.points[k], size)
-	}
+func (p *projectedSearch) takeMultipliers(copies [][]float64) {
 	for j := range p.first {
 		for k := range p.states {
-			p.slopes[k] = p.states[k].scratch[j]
+			p.slopes[k] = copies[k][j]
 		}
 		p.setMultipliers(j, p.slopes)
 	}

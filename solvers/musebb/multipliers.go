@@ -52,14 +52,14 @@ func (p *projectedSearch) dualBound() float64 { return p.scenarioCutoffs(p.bound
 // the old ones unless the bound has risen. It reports the gain, and whether the node is still open.
 func (p *projectedSearch) tryMultipliers(change func()) (gain float64, open bool) {
 	before := p.dualBound()
-	p.bundle.centre = p.multipliers(p.bundle.centre)
+	p.centre = p.multipliers(p.centre)
 	if change(); !p.updateBound() || !p.boundScenarios() {
 		return 0, false
 	}
 	if gain = p.dualBound() - before; gain > 0 {
 		return gain, true
 	}
-	p.restoreMultipliers(p.bundle.centre)
+	p.restoreMultipliers(p.centre)
 	return 0, p.updateBound()
 }
 

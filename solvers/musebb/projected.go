@@ -6,6 +6,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/base/reuse"
+	"github.com/sunder-solver/sunder/solvers/internal/bundle"
 	"github.com/sunder-solver/sunder/solvers/internal/candidates"
 )
 
@@ -28,8 +29,10 @@ type projectedSearch struct {
 	bounds, cutoffs []float64 // of the subproblems
 	// precision is the gain in one subproblem that matters, and width that of the first stage.
 	precision, width float64
-	bundle           bundle
-	slopes           []float64
+	master           *bundle.Master
+	columns          [][]bundle.Column
+	// centre has the multipliers from before a step.
+	centre, slopes []float64
 }
 
 // projectedNode is a first-stage box, with the partitions and multipliers of its parent.
@@ -44,6 +47,7 @@ func newProjectedSearch(s *search) *projectedSearch {
 	p := &projectedSearch{
 		search: s, dualised: multipliersParam.On(s.options), states: make([]scenarioState, n),
 		bounds: make([]float64, n), cutoffs: make([]float64, n), slopes: make([]float64, n),
+		master: newMaster(n, dimension), columns: make([][]bundle.Column, n),
 	}
 	p.open.budget = s.frontierBudget()
 	for k := range p.states {

@@ -33,7 +33,6 @@ type sample struct {
 	advice bounder.Advice
 	// excess is the part of the relaxation's gap that is due to each first-stage variable.
 	excess []float64
-	weight float64 // in the bundle's solution
 }
 
 func (s *sample) tilted(multiplier []float64) float64 { return s.value - dot(multiplier, s.point) }

@@ -35,7 +35,7 @@ func Find(m *expr.Model) []*Partition {
 // Repeated is the best partition of a model that repeats one shape of block, or the stated one. It
 // is nil for any other model, and most of those take a small part of the time of [Find].
 func Repeated(m *expr.Model) *Partition {
-	const leastCopies, leastBalance = 4, 0.8
+	const leastCopies, leastBalance = 4, 0.7
 	if p := stated(m); p != nil {
 		return p
 	}

@@ -10,7 +10,9 @@ import (
 )
 
 // isVast reports whether a range says next to nothing about a value in it.
-func isVast(side interval.Interval, value float64) bool { return side.Width() > 1e3*(1+math.Abs(value)) }
+func isVast(side interval.Interval, value float64) bool {
+	return side.Width() > 1e3*(1+math.Abs(value))
+}
 
 // confineVast bounds the master variables that the model leaves free, such as a value at risk, by
 // what the incumbent allows. A multiplier on a free variable is right only within a narrow range,

@@ -183,7 +183,7 @@ func (s *Search) choosePricing() {
 	if s.global || s.pricing == "cells" || s.pricing == "auto" && float64(perBlock) < maxCellWork {
 		return
 	}
-	s.fineness, s.relaxed = 1, s.centre
+	s.fineness, s.safe = 1, s.centre
 	s.global, s.effort = true, 2*max(perBlock, 500)
 	for _, b := range s.blocks {
 		b.global, b.claim = true, 1
@@ -225,7 +225,11 @@ func (s *Search) priceGlobally() bool {
 	if s.anchor != nil && s.valueAt(s.anchor) > s.level-s.wanted(s.level)/3 { // the last pass's cuts are worth more than so small a gain
 		s.centre, s.level = s.anchor, s.valueAt(s.anchor)
 	}
-	s.easeCentre()
+	if s.easeCentre(); s.caution > 0 && s.depth == 0 { // as in the smoothing of Wentges (1997)
+		s.centre = s.centre.Toward(s.safe, s.caution)
+		s.level = s.valueAt(s.centre)
+	}
+	proven := s.bound
 	if s.anchor = s.centre; !s.evaluate(s.centre) {
 		return false
 	}
@@ -241,6 +245,11 @@ func (s *Search) priceGlobally() bool {
 	if !s.sumUp() || !s.searchBlocks() {
 		return false
 	}
+	if s.dual > proven {
+		s.safe, s.caution = s.centre, max(s.caution-0.25, 0)
+	} else if s.valueAt(s.centre) < s.level-unsettledShare*(s.level-proven) {
+		s.caution = (1 + s.caution) / 2
+	}
 	n, short := len(s.blocks), 0
 	for _, b := range s.blocks {
 		if b.claim = math.Sqrt(float64(b.searchWork) + 100); b.coarse {
@@ -249,7 +258,8 @@ func (s *Search) priceGlobally() bool {
 	}
 	// While short searches still find much better columns, longer ones would be for multipliers that will not last.
 	before := s.level
-	if s.level = s.valueAt(s.centre); short > 0 && before-s.level < unsettledShare*(before-s.dual) {
+	s.level = s.valueAt(s.centre)
+	if s.refuted = before-s.level >= unsettledShare*(before-s.bound); short > 0 && before-s.level < unsettledShare*(before-s.dual) {
 		s.effort += s.effort * int64(min(2+8*short/n, 4))
 	}
 	return true
@@ -260,12 +270,12 @@ func (s *Search) priceGlobally() bool {
 // and their work grows steeply with the first.
 func (s *Search) easeCentre() {
 	cutoff := s.monitor.Cutoff()
-	if s.relaxed == nil || s.anchor != nil || !(s.level > cutoff) {
+	if s.safe == nil || s.anchor != nil || !(s.level > cutoff) {
 		return
 	}
 	from, easiest := s.centre, infinity
 	for _, share := range []float64{0, 0.25, 0.5, 0.75, 1} {
-		at := from.Toward(s.relaxed, share)
+		at := from.Toward(s.safe, share)
 		level := s.valueAt(at)
 		s.evaluate(at)
 		if toProve := math.Pow(level-s.dual, 3) / (level - cutoff); level > cutoff && toProve < easiest {

@@ -16,9 +16,9 @@ const (
 	// excessFactor times its part of that. While the master promises more, promiseShare of that counts.
 	precisionShare, excessFactor, promiseShare = 0.1, 2, 0.3
 	// worthShare is the gain that is worth a round of cells, and globalWorthShare one of local solves.
-	worthShare, globalWorthShare = 0.2, 0.1
+	worthShare, globalWorthShare = 0.12, 0.1
 	// These are sizes of a step, times the number of blocks: the first at the root and in a child, and the longest with local pricing.
-	firstSize, childSize, longestSize = 3, 2, 30
+	firstSize, childSize, longestSize = 3, 6, 30
 )
 
 const (
@@ -42,12 +42,14 @@ type process struct {
 	dual, rest float64
 	reduced    []float64
 	// latest is the latest solution of the master problem, over these columns. Its X is nil before the first.
-	latest   bundle.Step
-	columns  [][]bundle.Column
-	support  [][]weighted
-	promise  float64
-	// missed says that the latest step has lowered the dual function.
+	latest  bundle.Step
+	columns [][]bundle.Column
+	support [][]weighted
+	promise float64
+	// missed says that the latest step has lost more than it promised to gain.
 	missed bool
+	// refuted says that the latest pass of whole searches has found much better columns than local solves had.
+	refuted  bool
 	profiles []profile
 	fineness float64
 	// aside says that the node is not one of the tree, so that its bound is not to be reported.
@@ -58,8 +60,9 @@ type process struct {
 	effortOfPass int64
 	// anchor has the multipliers of that pass, if it was in this node.
 	anchor *bundle.Multipliers
-	// relaxed has the best multipliers for the cells, from before whole searches took over.
-	relaxed *bundle.Multipliers
+	// safe has the multipliers with the best proven bound, and caution is how far a pass moves toward them.
+	safe    *bundle.Multipliers
+	caution float64
 }
 
 // weighted is a column with its weight in the master's solution.
@@ -223,7 +226,7 @@ func (s *Search) bundleStep() bool {
 		return false
 	}
 	gain := s.moveCentre()
-	s.missed = gain < 0
+	s.missed = gain < -s.promise
 	switch {
 	case gain > 0.6*s.promise && s.latest.Residual > 1e-3:
 		s.size *= 2

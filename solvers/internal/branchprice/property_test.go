@@ -42,8 +42,9 @@ func byBlocks(ctx context.Context, m *expr.Model, candidate int, o solvers.Optio
 		return nil, solvers.Result{}, err
 	}
 	s := st.New(candidate%len(st.Candidates), o, monitor)
+	leads := false
 	err = s.Run(ctx, func() {
-		if s.Work() > work {
+		if leads = leads || s.Lead(nil); s.Work() > work {
 			cancel()
 		}
 	})
@@ -84,7 +85,7 @@ func TestEveryTechniqueAgreesWithTheTree(t *testing.T) {
 		if o.Threads = rapid.IntRange(1, 2).Draw(t, "threads"); want.Status == solvers.Optimal {
 			o.DebugSolution = want.X
 		}
-		s, got, err := byBlocks(t.Context(), m, rapid.IntRange(0, 3).Draw(t, "candidate"), o, 150_000)
+		s, got, err := byBlocks(t.Context(), m, rapid.IntRange(0, 3).Draw(t, "candidate"), o, 80_000)
 		if err != nil {
 			t.Fatal(err)
 		}

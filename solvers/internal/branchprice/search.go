@@ -84,10 +84,10 @@ type Search struct {
 	primal      primal
 	pseudocosts pseudocosts
 	// vast lists the master variables without useful bounds, and confinedAt is the gap at which they last got some.
-	vast []int
+	vast       []int
 	confinedAt float64
-	benders     *benders // nil unless the first stage is binary, and the root has been split
-	strongWork  int64
+	benders    *benders // nil unless the first stage is binary, and the root has been split
+	strongWork int64
 }
 
 // node is a box of the master variables, with all that its parent has learnt.
@@ -295,7 +295,7 @@ func (s *Search) Bound() float64 { return s.proven }
 
 // Prospect is about the bound that the root would have if its blocks were solved exactly. Elsewhere it is the Bound.
 func (s *Search) Prospect() float64 {
-	if s.global && s.nodes == 1 {
+	if s.global && s.nodes == 1 && !s.refuted {
 		return max(s.proven, s.level)
 	}
 	return s.proven

@@ -136,7 +136,7 @@ func (w *window) addRow(i int) {
 		switch activity += coef * value; {
 		case free:
 			terms, own = append(terms, expr.Term{Coef: coef, Node: node}), own+coef*value
-		case w.plan.fixed[j] && !w.primal.wide[i] || w.whole:
+		case w.whole || !w.primal.wide[i] && w.plan.fixed[j]:
 			others = others.Shift(coef * value)
 		default:
 			others, open = others.Add(w.box[j].Scale(coef)), true

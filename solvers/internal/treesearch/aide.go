@@ -2,6 +2,7 @@ package treesearch
 
 import (
 	"context"
+	"math"
 	"sync"
 
 	"github.com/sunder-solver/sunder/expr"
@@ -14,6 +15,9 @@ import (
 
 // The work at which a search first notes its bound, to have something to compare with.
 const firstTurnWork = 50_000
+
+// After a root of this much work the first turn comes at once, with a Gain of 1.
+const longRoot = 400_000
 
 // Aide is another method that takes turns with the tree. It is called between two nodes, each time that the work of the
 // search has doubled. It may give points and bounds to the Monitor, which the search then takes over. If it reports false, the search ends.
@@ -49,7 +53,7 @@ type turnTaker struct {
 func (t *turnTaker) step(s *engine.Solver, at engine.Moment) (acted bool) {
 	switch {
 	case at == engine.BeforeRoot:
-		t.work = 0
+		t.work, t.bound = 0, math.Inf(-1)
 	case at == engine.AtEnd && t.job != nil:
 		t.job.Stop()
 	case at == engine.BetweenNodes && t.isDue(s):
@@ -105,7 +109,7 @@ func (t *turnTaker) isDue(s *engine.Solver) bool {
 // takeStanding notes the state of the search, and compares it with the last, if there is one.
 func (t *turnTaker) takeStanding(s *engine.Solver) (_ Standing, known bool) {
 	tools, before := s.Tools(), t.bound
-	known, t.work, t.bound = t.work > 0, workOf(s), s.Worker().Seen.Bound
+	known, t.work, t.bound = t.work > 0 || workOf(s) >= longRoot, workOf(s), s.Worker().Seen.Bound
 	enough := tools.Objective.Enough
 	gain := tree.Gain(interval.Interval{Lo: before, Hi: enough}, interval.Interval{Lo: t.bound, Hi: enough})
 	return Standing{tools.Reduction.Model, tools.Convex(), t.work, s.Progress().RootWork, t.bound, gain, false, &t.threads}, known
