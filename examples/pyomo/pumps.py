@@ -1,6 +1,6 @@
 """Size two pumps for an uncertain demand: a two-stage model with many nonconvex scenarios.
 
-    python examples/pyomo/pumps.py --scenarios 100                 # musebb, chosen automatically
+    python examples/pyomo/pumps.py --scenarios 100                 # by scenario, chosen automatically
     python examples/pyomo/pumps.py --scenarios 100 --method bnb    # the same model, undecomposed
 
 The model is a plain deterministic equivalent. sunder finds its scenarios by itself.

@@ -144,8 +144,8 @@ func TestManyScenariosHaveTheFirstTurn(t *testing.T) {
 }
 
 func TestLongerBlocksTakeOverAChain(t *testing.T) {
-	r, log := chosen(t, families.Lots(32, 2, false, 1), func(o *solvers.Options) { o.RelativeGap = 8e-3 })
-	if blocks, _ := r.Stats["blocks"].(int); r.Status != solvers.Optimal || blocks == 0 || blocks > 16 {
+	r, log := chosen(t, families.Lots(50, 2, false, 1), roughly)
+	if blocks, _ := r.Stats["blocks"].(int); r.Status != solvers.Optimal || blocks == 0 || blocks > 25 {
 		t.Errorf("%s, %v\n%s", r.Status, r.Stats, log)
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 )
 
-// sum is an expression as a constant plus weighted terms, each a variable or a nonlinear node.
+// Sum is an expression as a constant plus weighted terms, each a variable or a nonlinear node.
 // A nonlinear term stays when its weight is zero, since it still restricts the domain.
 type Sum struct {
 	Constant float64

@@ -189,7 +189,7 @@ func (g *graph) measure(owner []int) *Partition {
 		hardest, total := slices.Max(hard), floats.Sum(hard)
 		p.Largest = slices.Max(sizes)
 		p.balance = total / float64(p.Blocks) / hardest
-		ease := 1 / (math.Sqrt(max(1, hardest/smallSize)) + math.Pow(hardest/largeSize, 2))
+		ease := 1 / (math.Sqrt(max(1, hardest/smallSize)) + hardest*hardest/(largeSize*largeSize))
 		p.Merit = math.Pow(kept, 6) * (1 - hardest/total) * math.Sqrt(p.balance) * ease
 	}
 	return p

@@ -1,6 +1,7 @@
 package branchprice
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -127,18 +128,8 @@ func (s *Search) candidates() (found []candidate) {
 		}
 		found = append(found, c)
 	}
-	slices.SortStableFunc(found, func(a, b candidate) int { return cmpDescending(a.score, b.score) })
+	slices.SortStableFunc(found, func(a, b candidate) int { return cmp.Compare(b.score, a.score) })
 	return found
-}
-
-func cmpDescending(a, b float64) int {
-	switch {
-	case a > b:
-		return -1
-	case a < b:
-		return 1
-	}
-	return 0
 }
 
 // probedGains is what probing has proved the two sides of a split to be above the node's bound.

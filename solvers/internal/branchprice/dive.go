@@ -11,7 +11,7 @@ import (
 // dive makes the master's solution whole with the columns at hand. In a few steps, the surest first,
 // it leaves each block only the columns with its heaviest integers, and rounds the master's own.
 // The mean of what is left is the start of a local solve.
-func (s *Search) dive(a *account) bool {
+func (s *Search) dive(*account) bool {
 	if s.latest.X == nil || !slices.ContainsFunc(s.form.Model.Variables, isInteger) {
 		return false
 	}

@@ -1,6 +1,7 @@
 package branchprice
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -37,7 +38,7 @@ func (s *Search) searchFirstStage(a *account) (ran bool) {
 	}
 	for _, moves := range [][]int{copied, others} {
 		slices.SortStableFunc(moves, func(i, j int) int {
-			return cmpDescending(math.Abs(leaning[i]-current[i]), math.Abs(leaning[j]-current[j]))
+			return cmp.Compare(math.Abs(leaning[j]-current[j]), math.Abs(leaning[i]-current[i]))
 		})
 	}
 	if len(copied) > 0 {

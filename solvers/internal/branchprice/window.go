@@ -209,3 +209,34 @@ func (w *window) descend(start []float64) (found bool, work int64) {
 	}
 	return found, result.Work + int64(w.model.Len())
 }
+
+// improveWindows solves a few neighbouring blocks at a time again, with all else as in the incumbent.
+// The windows grow, and shift, from call to call.
+func (s *Search) improveWindows(a *account) bool {
+	p := &s.primal
+	if p.best == nil || s.nodes == 1 && s.rounds < 6 {
+		return false
+	}
+	length := 1
+	if len(p.chains) < len(s.blocks) || slices.Contains(p.wide, true) {
+		length = 2 + int(a.calls/2+int64(a.misses)/2)%3
+	}
+	plan := &plan{x: slices.Clone(p.best), fixed: slices.Repeat([]bool{true}, len(s.box))}
+	gap, improved := s.tolerance(s.bound)/8/float64(len(s.blocks)), false
+	for from := -int(a.calls) % length; from < len(s.blocks) && s.ctx.Err() == nil; from += length {
+		w := &window{Search: s, plan: plan, whole: true}
+		for k := max(from, 0); k < min(from+length, len(s.blocks)); k++ {
+			w.blocks = append(w.blocks, k)
+		}
+		for j := range plan.fixed {
+			outside := func(c copyOf) bool { return !slices.Contains(w.blocks, c.block) }
+			plan.fixed[j] = p.first[j] || slices.ContainsFunc(p.copiesOf[j], outside)
+		}
+		found, work := w.solve(s.windowEffort()*int64(length), gap)
+		p.work, improved = p.work+work, improved || found
+	}
+	if improved && s.offer(plan.x, a.name) {
+		s.polish(plan.x)
+	}
+	return true
+}

@@ -7,7 +7,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
 
-// CutsFormat changes with the layout of Encode.
+// CutsFormat is that of the cuts that the first release saved with a tree.
 const CutsFormat = "block cuts 1"
 
 // Cuts are inequalities in the variables of a model's form that hold for all its feasible points. They never change.
@@ -50,16 +50,6 @@ func (c *Cuts) Model() *expr.Model {
 		m.Constrain("block cut", cut.Lower, cut.Node(m, func(j int) expr.ID { return definitions[j] }), cut.Upper)
 	}
 	return m
-}
-
-// Encode writes the cuts, and what ties them to their form.
-func (c *Cuts) Encode(e *checkpoint.Encoder) {
-	e.Text(string(c.fingerprint))
-	checkpoint.WriteList(e, c.rows, func(row lp.Row) {
-		checkpoint.WriteList(e, row.Index, func(j int32) { e.Int(int(j)) })
-		e.Floats(row.Coef)
-		e.Float(row.Lower, row.Upper)
-	})
 }
 
 // DecodeCuts fails the Decoder unless the cuts are of the form that the model has now.

@@ -89,8 +89,6 @@ type job struct {
 	monitor  *tree.Monitor
 	// workLimit is absent when zero.
 	workLimit int64
-	// pause, if set, gets the work so far between all steps. Others may use the monitor meanwhile.
-	pause func(work int64)
 }
 
 func (j job) run(form *structure.Form, algorithm Algorithm) *Decomposition {
@@ -124,10 +122,6 @@ func (d *Decomposition) raiseBound(bound float64) {
 
 // proceeds reports whether the gap is still open, and no limit is reached.
 func (d *Decomposition) proceeds() bool {
-	if d.pause != nil {
-		d.pause(d.work())
-		d.adoptIncumbent()
-	}
 	d.raiseBound(-infinity)
 	return d.stop == "" && d.lost == nil && !d.monitor.Closed() && (d.workLimit == 0 || d.work() < d.workLimit)
 }
