@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"runtime"
 	"runtime/debug"
 	"sync"
 	"time"
@@ -14,9 +16,13 @@ import (
 
 const (
 	// heapShare is of the limit. Near it the garbage collector works harder.
-	heapShare        = 0.85
+	heapShare        = 0.75
 	defaultHangLimit = 10 * time.Minute
-	guardInterval    = 40 * time.Millisecond
+	guardInterval    = 10 * time.Millisecond
+	// stopShare is of the limit too. The rest is for the steps that cannot be interrupted, and for the answer.
+	stopShare = 0.92
+	// A heap of this many bytes may have so many percent of garbage. It is mostly numbers, which cost little to collect.
+	largeHeap, largeHeapGarbage = 64 << 20, 80
 )
 
 var (
@@ -36,15 +42,29 @@ func (r *run) guard(ctx context.Context) (context.Context, func()) {
 		return limit
 	})
 	ctx, cancel := context.WithCancelCause(ctx)
+	tuned := os.Getenv("GOGC") != ""
 	go every(ctx, func() time.Duration { return guardInterval }, func() {
-		if limit := memoryLimit(); limit > 0 && memory.Used() > limit {
+		if limit := float64(memoryLimit()); limit > 0 && float64(memory.Used()) > stopShare*limit {
 			cancel(errMemory)
+		}
+		if !tuned && memory.Live() > largeHeap {
+			tuned = true
+			debug.SetGCPercent(largeHeapGarbage)
 		}
 		if library, stuck := native.Stuck(patience); stuck && patience > 0 {
 			cancel(fmt.Errorf("%v has given no sign of life for %g s (option hanglim): %w", library, patience.Seconds(), errHung))
 		}
 	})
-	return ctx, func() { cancel(nil) }
+	beforeStep := func(bytes int64) {
+		room := int64(heapShare*float64(memoryLimit())) - bytes
+		if memoryLimit() == 0 || memory.Used() <= room {
+			return
+		}
+		if runtime.GC(); memory.Live() > room {
+			cancel(errMemory)
+		}
+	}
+	return memory.WithGuard(ctx, beforeStep), func() { cancel(nil) }
 }
 
 // every pauses and acts in turn, until ctx ends.

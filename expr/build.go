@@ -3,6 +3,7 @@ package expr
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sunder-solver/sunder/internal/base/operator"
 )
@@ -158,18 +159,21 @@ func (g *Graph) Copy(src *Graph, id ID, image func(ID) ID) ID {
 // variable(j), and returns their IDs in g.
 func (g *Graph) Import(src *Graph, roots []ID, variable func(j int) ID) []ID {
 	nodes := src.Reachable(roots...)
-	images := make(map[ID]ID, len(nodes))
-	image := func(id ID) ID { return images[id] }
+	images, place := make([]ID, len(nodes)), func(id ID) int { k, _ := slices.BinarySearch(nodes, id); return k }
+	if src.isMuchOf(len(nodes)) {
+		images, place = make([]ID, src.Len()), func(id ID) int { return int(id) }
+	}
+	image := func(id ID) ID { return images[place(id)] }
 	for _, id := range nodes {
 		if src.Op(id) == OpVar {
-			images[id] = variable(src.VarIndex(id))
+			images[place(id)] = variable(src.VarIndex(id))
 		} else {
-			images[id] = g.Copy(src, id, image)
+			images[place(id)] = g.Copy(src, id, image)
 		}
 	}
 	imported := make([]ID, len(roots))
 	for k, root := range roots {
-		imported[k] = images[root]
+		imported[k] = image(root)
 	}
 	return imported
 }

@@ -16,6 +16,8 @@ type Graph struct {
 	args  []ID
 	coefs []float64 // parallel to args; meaningful in sums
 	slots []ID      // open-addressing hash table of ID+1
+	// variables has the ID+1 of each variable's node. In a large graph that is much quicker than the table.
+	variables []ID
 }
 
 type node struct {
@@ -52,6 +54,9 @@ func (g *Graph) VarIndex(id ID) int { return int(g.nodes[id].param) }
 // Reachable lists the nodes that the roots depend on, themselves included, in topological order.
 // Its cost follows the size of the answer, not of the graph.
 func (g *Graph) Reachable(roots ...ID) []ID {
+	if g.isMuchOf(len(roots)) {
+		return g.sweep(roots)
+	}
 	var found []ID
 	seen := make(map[ID]struct{}, len(roots))
 	visit := func(ids []ID) {
@@ -64,9 +69,38 @@ func (g *Graph) Reachable(roots ...ID) []ID {
 	}
 	visit(roots)
 	for k := 0; k < len(found); k++ {
+		if g.isMuchOf(len(found) + len(g.Args(found[k]))) {
+			return g.sweep(roots)
+		}
 		visit(g.Args(found[k]))
 	}
 	slices.Sort(found)
+	return found
+}
+
+// isMuchOf reports whether a pass over all nodes is cheaper than a map of so many.
+func (g *Graph) isMuchOf(nodes int) bool { return 64*nodes > len(g.nodes) }
+
+// sweep is Reachable by a pass over the whole graph.
+func (g *Graph) sweep(roots []ID) []ID {
+	needed, count := make([]bool, len(g.nodes)), 0
+	for _, id := range roots {
+		needed[id] = true
+	}
+	for id := ID(len(g.nodes)) - 1; id >= 0; id-- {
+		if needed[id] {
+			count++
+			for _, arg := range g.Args(id) {
+				needed[arg] = true
+			}
+		}
+	}
+	found := make([]ID, 0, count)
+	for id, is := range needed {
+		if is {
+			found = append(found, ID(id))
+		}
+	}
 	return found
 }
 
@@ -80,11 +114,14 @@ func (g *Graph) Grow(nodes, operands int) {
 }
 
 func (g *Graph) clone() Graph {
-	return Graph{slices.Clone(g.nodes), slices.Clone(g.args), slices.Clone(g.coefs), slices.Clone(g.slots)}
+	return Graph{slices.Clone(g.nodes), slices.Clone(g.args), slices.Clone(g.coefs), slices.Clone(g.slots), slices.Clone(g.variables)}
 }
 
 // push adds an operand to the node under construction.
 func (g *Graph) push(arg ID, coef float64) {
+	if len(g.args) == cap(g.args) { // append alone would grow a long slice in small steps
+		g.args, g.coefs = slices.Grow(g.args, len(g.args)), slices.Grow(g.coefs, len(g.args))
+	}
 	g.args = append(g.args, arg)
 	g.coefs = append(g.coefs, coef)
 }
@@ -96,6 +133,12 @@ func (g *Graph) drop(first int) {
 
 // intern finishes the node whose operands were pushed from position first on, or finds its twin.
 func (g *Graph) intern(op Op, param float64, first int) ID {
+	if len(g.nodes) == cap(g.nodes) {
+		g.nodes = slices.Grow(g.nodes, len(g.nodes))
+	}
+	if isListed(op, param) {
+		return g.internVariable(int(param))
+	}
 	if 2*len(g.nodes) >= len(g.slots) {
 		g.resizeTable(max(64, 4*len(g.slots)))
 	}
@@ -118,8 +161,27 @@ func (g *Graph) intern(op Op, param float64, first int) ID {
 func (g *Graph) resizeTable(size int) {
 	g.slots = make([]ID, size)
 	for id := range ID(len(g.nodes)) {
-		*g.findSlot(id) = id + 1
+		if n := &g.nodes[id]; !isListed(n.op, n.param) {
+			*g.findSlot(id) = id + 1
+		}
 	}
+}
+
+// isListed reports whether a node is in the list of variables, and not in the table.
+func isListed(op Op, param float64) bool {
+	const maxIndex = 1 << 24
+	return op == OpVar && param >= 0 && param < maxIndex
+}
+
+func (g *Graph) internVariable(j int) ID {
+	if missing := j + 1 - len(g.variables); missing > 0 {
+		g.variables = append(g.variables, make([]ID, max(missing, len(g.variables)))...)
+	}
+	if g.variables[j] == 0 {
+		g.nodes = append(g.nodes, node{op: OpVar, first: int32(len(g.args)), param: float64(j)})
+		g.variables[j] = ID(len(g.nodes))
+	}
+	return g.variables[j] - 1
 }
 
 func (g *Graph) findSlot(id ID) *ID {

@@ -108,6 +108,9 @@ type aidedSearch struct {
 // As in the tree, a model that rounded data make infeasible by less than the tolerance is not called so.
 func (s *aidedSearch) runBlocksFirst(ctx context.Context) (_ solvers.Result, final bool, _ error) {
 	treesearch.OfferStart(ctx, s.model, s.options, s.monitor)
+	if result, over := treesearch.Open(ctx, s.model, s.options, s.monitor); over {
+		return result, true, nil
+	}
 	for slack := s.monitor.ResumesSlack(); ; slack = true {
 		st := s.findBlocks(ctx, slack)
 		if len(st.Candidates) > 0 {

@@ -2,6 +2,7 @@
 package memory
 
 import (
+	"context"
 	"runtime/metrics"
 	"sync"
 )
@@ -30,4 +31,22 @@ func mapped() int64 {
 	sample := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
 	metrics.Read(sample)
 	return int64(sample[0].Value.Uint64() - sample[1].Value.Uint64())
+}
+
+type guardKey struct{}
+
+// WithGuard has the steps that run under a context tell guard of the bytes that they are about to take. It may end that context.
+func WithGuard(ctx context.Context, guard func(bytes int64)) context.Context {
+	return context.WithValue(ctx, guardKey{}, guard)
+}
+
+// Announce comes before a step that takes about so many bytes, and cannot be interrupted. The caller then heeds ctx.
+func Announce(ctx context.Context, bytes int64) {
+	const negligible = 4 << 20
+	if bytes < negligible {
+		return
+	}
+	if guard, ok := ctx.Value(guardKey{}).(func(int64)); ok {
+		guard(bytes)
+	}
 }

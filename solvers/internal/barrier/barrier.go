@@ -77,7 +77,7 @@ func (s *Solver) Resume(ctx context.Context, p *nlp.Problem, x, y []float64) nlp
 	s.ctx, s.problem.MaxWork, s.problem.MaxIterations = ctx, p.MaxWork, p.MaxIterations
 	status := running
 	switch _, operations := s.kkt.solver.Size(); {
-	case !s.problem.Affords(s.work() + operations/operationsPerWork):
+	case !s.problem.Affords(s.work()+operations/operationsPerWork) || ctx.Err() != nil:
 		status = nlp.Stopped
 	case s.iterations == 0:
 		s.estimateMultipliers()

@@ -42,7 +42,7 @@ const (
 func (k *kkt) analyze(s *scaled) bool {
 	order := s.n + s.m
 	k.scaled, k.lastShift, k.degenerate, k.threshold = s, 0, false, firstThreshold
-	k.pattern = k.pattern[:0]
+	k.pattern = slices.Grow(k.pattern[:0], order+len(s.problem.JacobianPattern.Index)+len(s.problem.HessianPattern.Index))
 	for i := range int32(order) {
 		k.pattern = append(k.pattern, ldl.Entry{Row: i, Column: i})
 	}

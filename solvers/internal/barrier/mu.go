@@ -1,6 +1,9 @@
 package barrier
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // The barrier parameter follows Nocedal, Wächter and Waltz, "Adaptive barrier update strategies
 // for nonlinear interior methods", SIAM J. Optim. 19 (2009): it is chosen afresh in each
@@ -47,7 +50,7 @@ func (s *Solver) bestStep(e optimality) bool {
 	affine, centred := &s.affine, &s.correction
 	accurate := s.solveStep(centred, average, s.current.residual)
 	accurate = s.solveStep(affine, 0, s.current.residual) && accurate
-	s.responses = s.responses[:0]
+	s.responses = slices.Grow(s.responses[:0], len(s.bounds))
 	for k, b := range s.bounds {
 		distance, from, to := b.distance(s.current.v), affine.v[b.index], centred.v[b.index]
 		perDistance, perMultiplier := b.sign/distance, 1/s.z[k]

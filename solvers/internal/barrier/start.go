@@ -2,6 +2,7 @@ package barrier
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sunder-solver/sunder/internal/base/reuse"
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
@@ -17,7 +18,7 @@ func (s *Solver) start(p *nlp.Problem, x []float64) bool {
 		return false
 	}
 	s.chooseScales()
-	s.bounds = s.bounds[:0]
+	s.bounds = slices.Grow(s.bounds[:0], 2*s.n)
 	for j := range x {
 		s.addBounds(j, p.Lower[j], p.Upper[j])
 	}
@@ -37,7 +38,7 @@ func (s *Solver) start(p *nlp.Problem, x []float64) bool {
 	for _, d := range [...]*direction{&s.step, &s.correction, &s.affine} {
 		d.v, d.y, d.z = reuse.Zeroed(d.v, len(v)), reuse.Zeroed(d.y, s.m), reuse.Zeroed(d.z, len(s.z))
 	}
-	if !s.evaluate(&s.current) || !s.differentiate() || !s.kkt.analyze(&s.scaled) {
+	if !s.evaluate(&s.current) || !s.differentiate() || s.ctx.Err() != nil || !s.kkt.analyze(&s.scaled) {
 		return false
 	}
 	if s.mu, s.free = initialMu, !p.Monotone; p.Warm {

@@ -19,6 +19,8 @@ const MaxFactors = 256
 // If ctx ends, the remaining forms stay as they are.
 func Expose(ctx context.Context, model *expr.Model) (m *expr.Model, origins []int) {
 	m = &expr.Model{Name: model.Name, Variables: model.Variables}
+	m.Grow(model.Len(), 2*model.Len())
+	m.Constraints = make([]expr.Constraint, 0, len(model.Constraints))
 	e := exposer{m, ctx, enclose.New(m)}
 	images, exact := make([]expr.ID, model.Len()), enclose.UnderJumps(&model.Graph)
 	for id := range expr.ID(model.Len()) {

@@ -3,6 +3,7 @@ package enclose
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
@@ -40,6 +41,9 @@ func (n *Nodes) Binary(id expr.ID) bool {
 }
 
 func (n *Nodes) of(id expr.ID) *facts {
+	if int(id) >= cap(n.facts) {
+		n.facts = slices.Grow(n.facts, max(n.model.Len(), 2*len(n.facts))-len(n.facts))
+	}
 	for next := expr.ID(len(n.facts)); next <= id; next++ {
 		n.facts = append(n.facts, n.derive(next))
 	}

@@ -50,12 +50,13 @@ func (s *Solver) cutRoot(root *frontier.Node, outcome relax.Outcome) relax.Outco
 func (s *Solver) cutUntilStalled(root *frontier.Node, separator *techniques.Instance[plugin.Separator]) relax.Outcome {
 	const (
 		maxRounds, maxWork              = 50, 1_000_000
+		workPerNonzero                  = 60
 		minStalls, maxStalls, stallWork = 3, 10, 8_000
 		minProgress, maxSlackSolves     = 0.01, 3
 	)
 	meter := s.tools.Meter
 	first, start, lastProgress := root.Bound, meter.Work(), meter.Work()
-	for round, stalls := 0, 0; round < maxRounds && meter.Work()-start < maxWork && s.ctx.Err() == nil; round++ {
+	for round, stalls := 0, 0; round < maxRounds && meter.Work()-start < maxWork+workPerNonzero*s.tools.Nonzeros && s.ctx.Err() == nil; round++ {
 		if stalls >= maxStalls || stalls >= minStalls && meter.Work()-lastProgress > stallWork || s.dueRelaxator() != nil {
 			break
 		}

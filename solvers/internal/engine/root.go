@@ -4,12 +4,16 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/internal/base/memory"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/domain"
 	"github.com/sunder-solver/sunder/solvers/internal/frontier"
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
 )
+
+// lpBytesPerNonzero is about the memory of the first LP.
+const lpBytesPerNonzero = 250
 
 // root is what the search keeps of its root.
 type root struct {
@@ -22,7 +26,7 @@ type root struct {
 	hasPoint bool
 
 	bound          float64
-	work, lastTurn int64
+	work, nextTurn int64
 	implications   *domain.ImplicationTable
 	cutLoops       []cutLoop
 	// snapshot is the LP with which the root has branched, if its children are the tree.
@@ -125,7 +129,7 @@ func (s *Solver) boundRoot(n *frontier.Node) relax.Outcome {
 		n.Bound = max(n.Bound, s.bound)
 		return relax.Closed
 	}
-	if s.ctx.Err() != nil || s.stop == solvers.MemoryLimit {
+	if memory.Announce(s.ctx, lpBytesPerNonzero*s.tools.Nonzeros); s.ctx.Err() != nil || s.stop == solvers.MemoryLimit {
 		return relax.Unknown
 	}
 	s.tools.LP.Seed()
@@ -150,7 +154,7 @@ func (s *Solver) boundRoot(n *frontier.Node) relax.Outcome {
 // beforeFirstLP does what may spare the LP, or should not wait for it. It reports whether the root is still open.
 func (s *Solver) beforeFirstLP(n *frontier.Node) bool {
 	t := &s.tools
-	if s.root.lastTurn = t.Meter.Work(); t.IsLarge() {
+	if s.root.nextTurn = t.Meter.Work() + turnWork; t.IsLarge() {
 		s.focus.RaiseBound(t.Objective.Least(t.Domain.Box))
 		s.reportRoot(n)
 	}

@@ -6,7 +6,8 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
 )
 
-// The root's LPs give the heuristics and the log a turn after this much work.
+// The root's LPs give the heuristics and the log a turn after this much work or, if that is more, after as much as
+// the last turn took. While there is no point, a third of that will do.
 const turnWork = 20_000
 
 // solveRootLP solves the LP with pauses. It counts as closed if the heuristics have closed the gap meanwhile.
@@ -27,14 +28,20 @@ func (s *Solver) solveRootLP() relax.Outcome {
 
 // pauseLP is called now and then while an LP of the root is solved, and reports whether that is still worth going on with.
 func (s *Solver) pauseLP() (goOn bool) {
-	return s.tools.Meter.Work() < s.root.lastTurn+turnWork || s.takeTurn()
+	return s.tools.Meter.Work() < s.root.nextTurn || s.takeTurn()
 }
 
 // takeTurn runs the heuristics that need no LP, and reports whether the root is still to be solved.
 func (s *Solver) takeTurn() (goOn bool) {
+	meter := s.tools.Meter
+	began := meter.Work()
 	s.runHeuristics(plugin.WhileRelaxing)
 	s.schedule(InRootLP)
 	s.Advance()
-	s.root.lastTurn = s.tools.Meter.Work()
+	spent := meter.Work() - began
+	if s.points.value == infinity {
+		spent /= 3
+	}
+	s.root.nextTurn = meter.Work() + max(turnWork, spent)
 	return s.bound < s.tools.Objective.Enough && s.stop != solvers.MemoryLimit
 }

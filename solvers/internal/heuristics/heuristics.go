@@ -10,8 +10,12 @@ import (
 
 var infinity = math.Inf(1)
 
-// The costlier heuristics wait until the search has done this much work, and those that only improve a point until it has done the second.
-const warmUp, longSearch = 30_000, 300_000
+const (
+	// The costlier heuristics wait until the search has done this much work.
+	warmUp = 30_000
+	// Those that only improve a point wait until the search is long, also for the size of its model.
+	longSearch, longSearchPerNonzero = 300_000, 15
+)
 
 // isWarm reports whether the search is costly enough for a heuristic that a quick one can do without.
 func isWarm(t *plugin.Tools, n plugin.Node) bool {
@@ -19,7 +23,13 @@ func isWarm(t *plugin.Tools, n plugin.Node) bool {
 }
 
 func isLong(t *plugin.Tools, n plugin.Node) bool {
-	return !n.Goal().Light && t.Meter.Work() >= longSearch
+	return !n.Goal().Light && t.Meter.Work() >= max(longSearch, longSearchPerNonzero*t.Nonzeros)
+}
+
+// isNearlyLinear reports whether the model has so few terms for its integers that a local solve would tell no more than the LP.
+func isNearlyLinear(t *plugin.Tools) bool {
+	const integersPerTerm = 50
+	return integersPerTerm*len(t.Problem.Terms) <= len(t.NLP.Integers)
 }
 
 // withinBudget reports whether a heuristic may run with its share of the work scaled by urgency. The share is three times
@@ -31,12 +41,12 @@ func withinBudget(t *plugin.Tools, n plugin.Node, urgency float64) bool {
 	if n.When() == plugin.WhileRelaxing && isLong(t, n) {
 		urgency *= 2
 	}
-	return t.Account.Within(t.Account.Budget.Times(urgency)) && n.Context().Err() == nil
+	return t.Account.Within(t.Account.Budget.Times(urgency)) && isOpen(t, n) && n.Context().Err() == nil
 }
 
 // lacksIntegerPoint says when the heuristics are due that look only for a first assignment of the integers.
 func lacksIntegerPoint(t *plugin.Tools, n plugin.Node) bool {
-	return n.Incumbent() == nil && len(t.NLP.Integers) > 0 && isWarm(t, n) && isOpen(t, n) && withinBudget(t, n, 1)
+	return n.Incumbent() == nil && len(t.NLP.Integers) > 0 && isWarm(t, n) && withinBudget(t, n, 1)
 }
 
 // hasOwnGoal reports whether the search is for the model's own optimum, as sub-problems that are made from the model need.

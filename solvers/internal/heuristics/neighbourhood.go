@@ -45,7 +45,10 @@ type neighbourhoodRecord struct {
 func NewNeighbourhoods(t plugin.Tools) plugin.Heuristic { return &neighbourhoods{Tools: t} }
 
 func (h *neighbourhoods) Due(n plugin.Node) bool {
-	return hasOwnGoal(n) && isWarm(&h.Tools, n) && isOpen(&h.Tools, n) && withinBudget(&h.Tools, n, 1) && h.chooseKind(n) >= 0
+	if n.When() == plugin.WhileRelaxing && !isLong(&h.Tools, n) {
+		return false
+	}
+	return hasOwnGoal(n) && isWarm(&h.Tools, n) && withinBudget(&h.Tools, n, 1) && h.chooseKind(n) >= 0
 }
 
 func (h *neighbourhoods) applies(n plugin.Node, kind int) bool {

@@ -22,7 +22,7 @@ func NewNLPDiving(t plugin.Tools) plugin.Heuristic { return &nlpDiving{t} }
 
 func (h *nlpDiving) Due(n plugin.Node) bool {
 	const solvesPerDive = 4
-	if len(h.NLP.Integers) == 0 || len(h.Problem.Terms) == 0 || solvesPerDive*h.NLP.RelaxationWork() > h.Meter.Work() {
+	if len(h.NLP.Integers) == 0 || isNearlyLinear(&h.Tools) || solvesPerDive*h.NLP.RelaxationWork() > h.Meter.Work() {
 		return false
 	}
 	if known := h.NLP.Relaxation(); known == nil && h.IsLarge() || known != nil && known.Violation > nearlyFeasible {

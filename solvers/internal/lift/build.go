@@ -43,11 +43,13 @@ func BuildPlain(m *expr.Model) *Problem { return build(m, make([]stem, m.Len()),
 
 func build(m *expr.Model, stems []stem, budget compositeBudget) *Problem {
 	b := builder{compositeBudget: budget, Problem: &Problem{Variables: len(m.Variables)}, model: m, facts: enclose.New(m), column: make([]int32, m.Len())}
+	needed := b.findNeeded(stems)
+	b.reserve(needed)
 	for _, v := range m.Variables {
 		b.AddColumn(interval.Interval{Lo: v.Lower, Hi: v.Upper}, v.Integer)
 	}
-	for id, needed := range b.findNeeded(stems) {
-		if needed {
+	for id, is := range needed {
+		if is {
 			b.column[id] = b.liftNode(expr.ID(id))
 		}
 	}
@@ -65,6 +67,21 @@ func build(m *expr.Model, stems []stem, budget compositeBudget) *Problem {
 	}
 	b.Offset = objective.Constant
 	return b.Problem
+}
+
+// reserve makes room for the columns, rows and terms of the needed nodes.
+func (b *builder) reserve(needed []bool) {
+	var sums, terms int
+	for id, is := range needed {
+		if op := b.model.Op(expr.ID(id)); is && op == expr.OpSum {
+			sums++
+		} else if is && op != expr.OpVar {
+			terms++
+		}
+	}
+	columns := b.Variables + sums + terms
+	b.Box, b.Integer, b.Columns, b.Cost = slices.Grow(b.Box, columns), slices.Grow(b.Integer, columns), slices.Grow(b.Columns, columns), slices.Grow(b.Cost, columns)
+	b.Rows, b.Terms = slices.Grow(b.Rows, sums+len(b.model.Constraints)), slices.Grow(b.Terms, terms)
 }
 
 // findNeeded marks the nodes that get a column, and compiles the composites among them.

@@ -15,6 +15,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/internal/base/memory"
 	"github.com/sunder-solver/sunder/solvers/internal/nlp"
 )
 
@@ -114,6 +115,8 @@ const (
 	defaultIterations = 300
 	// A model with more nodes and rows than this may have steps too long to wait for.
 	smallModel = 400
+	// bytesPerNode is about the memory of a workspace, but for the fill of its factor.
+	bytesPerNode = 600
 	// grace is how long a cancelled solve is given to hand in its last iterate.
 	grace = 50 * time.Millisecond
 )
@@ -136,6 +139,9 @@ func (s *Solver) Clone() *Solver { return New(s.model) }
 
 // Solve looks for a local optimum. Equal requests give equal results, unless ctx ends.
 func (s *Solver) Solve(ctx context.Context, r Request) Result {
+	if s.work == nil {
+		memory.Announce(ctx, bytesPerNode*int64(s.model.Len()))
+	}
 	if ctx.Err() != nil {
 		return s.unsolved(r)
 	}

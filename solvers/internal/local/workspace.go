@@ -101,8 +101,13 @@ func (w *workspace) solve(ctx context.Context) Result {
 
 // optimize sets x, and the duals of the rows that presolve leaves.
 func (w *workspace) optimize(ctx context.Context) nlp.Outcome {
+	if ctx.Err() != nil { // each step of the set-up takes memory, and cannot be interrupted
+		return nlp.Outcome{Status: Stopped}
+	}
 	feasible, err := w.presolve.run(w)
 	switch {
+	case ctx.Err() != nil:
+		return nlp.Outcome{Status: Stopped}
 	case err != nil:
 		return nlp.Outcome{Status: Failed}
 	case !feasible:
@@ -112,6 +117,9 @@ func (w *workspace) optimize(ctx context.Context) nlp.Outcome {
 	p := &w.reduced
 	if p.build(w) != nil {
 		return nlp.Outcome{Status: Failed}
+	}
+	if ctx.Err() != nil {
+		return nlp.Outcome{Status: Stopped}
 	}
 	if len(p.free) == 0 {
 		return nlp.Outcome{Status: Converged}

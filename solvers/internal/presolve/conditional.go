@@ -22,7 +22,7 @@ type conditionals struct {
 }
 
 func removeConditionals(m *expr.Model) *expr.Model {
-	out := &expr.Model{Name: m.Name, Variables: m.Variables}
+	out := emptyLike(m)
 	c := &conditionals{out: out, facts: enclose.New(out)}
 	images := make([]expr.ID, m.Len())
 	image := func(id expr.ID) expr.ID { return images[id] }

@@ -38,6 +38,7 @@ func (f form) node(g *expr.Graph) expr.ID { return g.Linear(f.constant, f.terms.
 // add appends scale·other. The sum needs collect before it is a proper form again.
 func (f *form) add(scale float64, other form) {
 	f.constant = enclose.Net(f.constant, scale*other.constant)
+	f.terms = slices.Grow(f.terms, len(other.terms))
 	for _, t := range other.terms {
 		f.terms = append(f.terms, expr.Term{Coef: scale * t.Coef, Node: t.Node})
 	}

@@ -14,6 +14,9 @@ func (s *simplifier) gatherLogarithms(sum form) form {
 		multiplier form
 		terms      []expr.Term
 	}
+	if !slices.ContainsFunc(sum.terms, func(t expr.Term) bool { _, _, ok := s.splitLogarithm(t.Node); return ok }) {
+		return sum
+	}
 	var logs []expr.ID
 	groups := map[expr.ID]*group{}
 	gathered, changed := form{constant: sum.constant}, false

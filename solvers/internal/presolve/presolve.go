@@ -196,7 +196,8 @@ func (r *Reduction) Narrow(ctx context.Context, m *expr.Model, debugSolution []f
 
 // compact renumbers the variables that are left.
 func (s *state) compact() {
-	reduced := &expr.Model{Name: s.model.Name}
+	reduced := emptyLike(s.model)
+	reduced.Variables = make([]expr.Variable, 0, len(s.model.Variables))
 	images := make([]expr.ID, len(s.model.Variables))
 	s.fixed = make([]float64, len(images))
 	for j, v := range s.model.Variables {
@@ -228,8 +229,16 @@ func (s *state) unitOf(v *expr.Variable) float64 {
 	return math.Ldexp(1, exponent)
 }
 
+// emptyLike is a model with the variables of m, and room for a graph like its own.
+func emptyLike(m *expr.Model) *expr.Model {
+	out := &expr.Model{Name: m.Name, Variables: m.Variables}
+	out.Grow(m.Len(), 2*m.Len())
+	return out
+}
+
 // setBodies gives m the constraints and objective of like, with other bodies.
 func setBodies(m, like *expr.Model, roots []expr.ID) {
+	m.Constraints = slices.Grow(m.Constraints, len(like.Constraints))
 	for i, row := range like.Constraints {
 		m.Constrain(row.Name, row.Lower, roots[i], row.Upper)
 	}

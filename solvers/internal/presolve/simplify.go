@@ -41,7 +41,7 @@ type usage struct {
 func (u usage) deferred() bool { return u.users == 1 && u.onlyInSums }
 
 func simplify(m *expr.Model) *expr.Model {
-	out := &expr.Model{Name: m.Name, Variables: m.Variables}
+	out := emptyLike(m)
 	s := simplifier{src: &m.Graph, out: out, facts: enclose.New(out), forms: make([]form, m.Len()), verbatim: make([]expr.ID, m.Len())}
 	roots := lift.Bodies(m)
 	s.usage = usageOf(m, roots)
@@ -115,7 +115,7 @@ func (s *simplifier) rewrite(id expr.ID) form {
 }
 
 func (s *simplifier) flatten(root expr.ID) form {
-	var sum form
+	sum := form{terms: make([]expr.Term, 0, len(s.src.Args(root)))}
 	for stack := []expr.Term{{Coef: 1, Node: root}}; len(stack) > 0; {
 		top := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]

@@ -191,7 +191,7 @@ func variablesOf(m *expr.Model, roots ...expr.ID) []int {
 
 func (u *substituter) apply() {
 	m := u.model
-	out := &expr.Model{Name: m.Name, Variables: m.Variables}
+	out := emptyLike(m)
 	images := make(map[int]expr.ID, len(u.defined))
 	for k, image := range out.Import(&m.Graph, u.images, out.Var) {
 		images[u.defined[k]] = image

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/base/memory"
 	"github.com/sunder-solver/sunder/solvers/internal/convex"
 	"github.com/sunder-solver/sunder/solvers/internal/debugsol"
 	"github.com/sunder-solver/sunder/solvers/internal/domain"
@@ -44,6 +45,10 @@ const lightDivisor = 20
 
 // Compile presolves and lifts a model, and plans its relaxation. It fails only if it loses the debug solution.
 func Compile(ctx context.Context, model *expr.Model, config Config, plugins Plugins) (*Program, error) {
+	p := &Program{Config: config, Original: model, plugins: plugins}
+	if err := p.abandoned(ctx); err != nil {
+		return nil, err
+	}
 	reduction, err := presolve.Run(ctx, model, presolve.Options{
 		KeepVariables: config.Reusable || !config.Uses(Reductions), KeepSymmetry: config.Light || !config.Uses(Symmetry),
 		SymmetryInTree: config.Uses(Orbital), Columns: !config.Light && config.Uses(Columns),
@@ -52,8 +57,9 @@ func Compile(ctx context.Context, model *expr.Model, config Config, plugins Plug
 	if err != nil {
 		return nil, err
 	}
-	p := &Program{Config: config, Original: model, Reduction: reduction, plugins: plugins}
-	if err = p.prepare(ctx); err != nil || !config.MayRestart() || p.Infeasible() || p.RemovableShare(p.Bounds) <= MinRemovableShare/10 {
+	p.Reduction = reduction
+	err = p.prepare(ctx)
+	if p.Config.MayAbandon = false; err != nil || !config.MayRestart() || p.Infeasible() || p.RemovableShare(p.Bounds) <= MinRemovableShare/10 {
 		return p, err
 	}
 	narrowed, err := p.narrow(ctx, p.Restricted(p.Bounds), reduction.DebugSolution)
@@ -68,10 +74,16 @@ func (p *Program) prepare(ctx context.Context) error {
 	if p.Reduction.Model == nil {
 		return nil
 	}
+	if err := p.abandoned(ctx); err != nil {
+		return err
+	}
 	exposed, origins := convex.Expose(ctx, p.Reduction.Model)
 	problem, meter := lift.Build(exposed), effort.NewMeter()
 	draft := Draft{Domain: domain.NewNetwork(problem).NewDomain(meter)}
 	feasible := p.presolve(ctx, &draft)
+	if err := p.abandoned(ctx); err != nil {
+		return err
+	}
 	if p.Statistics = meter.Table(); feasible {
 		box := draft.Domain.Box
 		p.Problem, p.origins, p.Implications = problem, origins, draft.Implications
@@ -84,6 +96,16 @@ func (p *Program) prepare(ctx context.Context) error {
 		}
 	}
 	return p.startDebugging()
+}
+
+// abandoned comes before each stage of compiling.
+func (p *Program) abandoned(ctx context.Context) error {
+	const largeModel, bytesPerNode = 20_000, 250
+	if p.Config.MayAbandon && p.Original.Len() >= largeModel {
+		memory.Announce(ctx, bytesPerNode*int64(p.Original.Len()))
+		return ctx.Err()
+	}
+	return nil
 }
 
 func (p *Program) presolve(ctx context.Context, draft *Draft) (feasible bool) {

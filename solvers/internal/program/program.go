@@ -39,6 +39,8 @@ type Config struct {
 	Reusable bool
 	// Light saves the effort that pays only in a long search.
 	Light bool
+	// MayAbandon lets the compilation of a large model fail with its context's error, so that a limit stops it sooner.
+	MayAbandon bool
 	// Without names the techniques to leave out.
 	Without []string
 	// FeasibilityTolerance is the violation of a constraint that a point may have.

@@ -49,12 +49,12 @@ func (s *integer) unitProducts() (products []cuts.Product) {
 }
 
 func (s *integer) Separate(n plugin.Node) {
-	const minFamilyWork, maxFamilyWork = 500, 20_000
+	const minFamilyWork = 500
 	r := s.LP
 	if !r.Optimal() {
 		return
 	}
-	work, root := min(minFamilyWork+int64(len(r.LP.Rows)), maxFamilyWork), n.Depth() == 0
+	work, root := minFamilyWork+int64(len(r.LP.Rows)), n.Depth() == 0
 	if !root {
 		work /= 3
 	}

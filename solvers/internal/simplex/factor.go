@@ -5,7 +5,7 @@ import "math"
 const (
 	none int32 = -1
 
-	// A factor takes at least this many updates. In a large one, the number grows with the root of its order.
+	// A factor takes at least this many updates. A large one takes more.
 	minUpdates = 100
 	// Numbers below dropTolerance in a tableau row or an edge are rounding errors.
 	dropTolerance = 1e-14

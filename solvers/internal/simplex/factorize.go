@@ -9,6 +9,8 @@ import (
 // A normal that has no larger entry left depends on the others.
 const singularTolerance = 1e-12
 
+const largeOrder = 5000
+
 // factorizer computes a factor. It peels off singletons, which is all of most bases, and leaves
 // the rest to the nucleus.
 type factorizer struct {
@@ -46,7 +48,8 @@ func (z *factorizer) factorize(f *factor, m *matrix, state []lp.State) (repaired
 	}
 	f.complete()
 	f.operations += 200 + len(state) + 12*int(m.n) + 20*len(z.pending) + 12*(len(f.upper.entries)+len(f.lower.entries))
-	f.cost = f.operations - before
+	// A large factor misses the cache, and the whole iterate is computed anew with it.
+	f.cost = (f.operations - before) * min(1+int(m.n)/largeOrder, 6)
 	return repaired
 }
 
@@ -179,7 +182,7 @@ func (f *factor) reset(n int32, variables int) {
 	f.lower.reset()
 	f.upper.reset()
 	f.etas.reset()
-	f.maxUpdates = max(minUpdates, 3*int(math.Sqrt(float64(n))))
+	f.maxUpdates = max(minUpdates, min(int(n)/20, 10*int(math.Sqrt(float64(n)))))
 	f.vector.resize(int(n) + f.maxUpdates)
 }
 

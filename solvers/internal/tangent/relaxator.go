@@ -18,10 +18,11 @@ type relaxator struct {
 // NewRelaxator returns the technique.
 func NewRelaxator(t plugin.Tools) plugin.Relaxator { return &relaxator{Tools: t} }
 
-// Start leaves to the simplex method what that does as quickly: linear problems, and small ones that need its basis anyway.
+// Start leaves to the simplex method what that does as quickly: problems that are nearly linear, and small ones that need its basis anyway.
 func (r *relaxator) Start(n plugin.Node) {
+	const integersPerTerm = 50
 	closes := len(r.NLP.Integers) == 0 && len(r.Plan.Structures) == 0
-	r.pending = r.Convex() && len(r.Problem.Terms) > 0 && (r.IsLarge() || closes && !n.Goal().Light)
+	r.pending = r.Convex() && integersPerTerm*len(r.Problem.Terms) > len(r.NLP.Integers) && (r.IsLarge() || closes && !n.Goal().Light)
 }
 
 func (r *relaxator) Pending() bool { return r.pending }
@@ -48,6 +49,7 @@ func (r *relaxator) Solve(n plugin.Node) (float64, []float64) {
 		proof.Add(row, solution.Duals[len(r.Reduction.Model.Constraints)+k])
 	}
 	r.Meter.Add(r.Nonzeros / 10)
-	bound := proof.Bound(r.Problem, r.Lift(solution.X))
-	return interval.AddDown(bound, r.Objective.Offset), nil
+	bound := interval.AddDown(proof.Bound(r.Problem, r.Lift(solution.X)), r.Objective.Offset)
+	n.RaiseBound(bound)
+	return bound, nil
 }

@@ -3,6 +3,7 @@ package treesearch
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -49,6 +50,7 @@ type search struct {
 func (s search) run(ctx context.Context) (solvers.Result, error) {
 	model, options, monitor := s.model, s.options, s.monitor
 	config := engine.ConfigOf(options)
+	config.MayAbandon = true
 	OfferStart(ctx, model, options, monitor)
 	if monitor.ResumesSlack() {
 		config.Slack = options.FeasibilityTolerance / 2
@@ -58,6 +60,9 @@ func (s search) run(ctx context.Context) (solvers.Result, error) {
 		config.Slack = options.FeasibilityTolerance / 2
 		monitor.Retract()
 		solver, outcome, err = s.runOnce(ctx, config)
+	}
+	if err != nil && errors.Is(err, ctx.Err()) {
+		return monitor.Result(tree.StopOf(ctx)), nil
 	}
 	if err != nil {
 		return solvers.Result{}, err
