@@ -48,7 +48,7 @@ func volunteer(_ context.Context, model *expr.Model) (solvers.Solver, string) {
 	case p.Stated:
 		a.blocksFirst = true
 		return a, fmt.Sprintf("the suffixes state %v, so branch-and-price has the first turn", p)
-	case p.Merit*float64(p.Blocks)*max(1, float64(model.Len()/p.Blocks)/nodesPerBlock) >= firstByBlocks:
+	case weight(p)*max(1, float64(model.Len()/p.Blocks)/nodesPerBlock) >= firstByBlocks:
 		a.blocksFirst = true
 		return a, fmt.Sprintf("the model has %v, so branch-and-price has the first turn", p)
 	}

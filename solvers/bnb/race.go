@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sunder-solver/sunder/internal/model/partition"
 	"github.com/sunder-solver/sunder/internal/model/subtree"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/branchprice"
@@ -116,7 +117,7 @@ func newRace(ctx context.Context, st *branchprice.Structure, options solvers.Opt
 		e := &entrant{Search: st.New(k, options, monitor.Aside())}
 		e.start = max(firstTurn, blockRootWork*int64(st.Size))
 		if k == 0 {
-			e.trial = int64(firstTurn * min(e.Partition.Merit*float64(e.Partition.Blocks), longestTrial))
+			e.trial = int64(firstTurn * min(weight(e.Partition), longestTrial))
 		}
 		ctx, cancel := context.WithCancel(ctx)
 		resume, stop := iter.Pull(func(yield func(struct{}) bool) {
@@ -196,8 +197,11 @@ func (r *race) forecast(h *history) float64 {
 func (r *race) elect() {
 	before := r.leader
 	ahead := func(h *history) bool {
-		lead := r.leading()
-		return h.latest().bound > lead.latest().bound && r.forecast(h) < 0.9*r.forecast(lead)
+		lead, margin := r.leading(), 0.9
+		if r.leader == nil && !r.alone { // a tree's bound lags behind its progress
+			margin = 0.7
+		}
+		return h.latest().bound > lead.latest().bound && r.forecast(h) < margin*r.forecast(lead)
 	}
 	if r.leader != nil && (r.leader.ended || ahead(&r.tree)) {
 		r.lead(nil)
@@ -250,6 +254,32 @@ func (r *race) doublingsLeft(h *history) float64 {
 	return math.Log(gap/tolerance) / -math.Log(ratio)
 }
 
+// weight is a partition's blocks times its merit: about the logarithm of what it saves a tree.
+func weight(p *partition.Partition) float64 { return p.Merit * float64(p.Blocks) }
+
+// treeShare is larger the less the lead's partition promises. A tree is also the better at finding a first point.
+func (r *race) treeShare() float64 {
+	share := r.share(&r.tree, 1)
+	if x, _ := r.monitor.Incumbent(); x == nil && r.leader.latest().work >= r.leader.start {
+		return max(share, 2)
+	}
+	return max(share, 1/(1+weight(r.leader.Partition)))
+}
+
+// blockShare is the share of entrant k. Beside the tree, one with few or weak blocks has a smaller trial.
+func (r *race) blockShare(k int) float64 {
+	const fullWeight, withoutPoint = 6, 0.25
+	e := r.entrants[k]
+	share := r.share(&e.history, r.promise(k))
+	if r.leader != nil {
+		return share
+	}
+	if x, _ := r.monitor.Incumbent(); x == nil {
+		share = min(share, withoutPoint*r.promise(k))
+	}
+	return share * max(min(weight(r.entrants[0].Partition)/fullWeight, 1), 0.25)
+}
+
 // promise is 1 for the first candidate, and less for the others by their merit and their rank.
 func (r *race) promise(k int) float64 {
 	if k == 0 {
@@ -263,14 +293,14 @@ func (r *race) next() *entrant {
 	r.elect()
 	work := r.leading().latest().work
 	for k, e := range r.entrants {
-		done, allowed := e.latest().work, int64(r.share(&e.history, r.promise(k))*float64(work))
+		done, allowed := e.latest().work, int64(r.blockShare(k)*float64(work))
 		if e != r.leader && !e.ended && allowed >= max(e.start, done+done/4) {
 			e.limit = max(e.start, min(allowed, 2*done))
 			return e
 		}
 	}
 	// The tree's turn doubles its work.
-	if r.leader == nil || !r.alone && r.share(&r.tree, 1)*float64(work) >= float64(max(r.tree.start, 2*r.tree.latest().work)) {
+	if r.leader == nil || !r.alone && r.treeShare()*float64(work) >= float64(max(r.tree.start, 2*r.tree.latest().work)) {
 		return nil
 	}
 	r.leader.limit = max(r.leader.start, work+work/4)

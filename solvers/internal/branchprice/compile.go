@@ -9,6 +9,7 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/expr/structure"
+	"github.com/sunder-solver/sunder/internal/model/partition"
 	"github.com/sunder-solver/sunder/solvers/internal/bounder"
 	"github.com/sunder-solver/sunder/solvers/internal/bundle"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
@@ -19,8 +20,6 @@ import (
 
 // compile prepares the blocks and the root's box, and reports whether they may be feasible.
 func (s *Search) compile() bool {
-	s.form = s.Partition.Restate()
-	s.work += int64(s.form.Model.Len())
 	s.prepareMaster()
 	for k := range s.form.Blocks {
 		part := &s.form.Blocks[k]
@@ -96,12 +95,23 @@ func (b *block) compile(ctx context.Context, worker int, tolerance float64) bool
 	return feasible
 }
 
-// isConvex reports whether no block has anything to branch on. Their Lagrangian bound is then the tree's, which has it for less.
+// isConvex reports whether no block of a sample has anything to branch on. The Lagrangian bound is then
+// about the tree's, which has it for less.
 func (s *Search) isConvex() bool {
-	return !slices.ContainsFunc(s.blocks, func(b *block) bool {
-		return !b.program.Convex() || slices.ContainsFunc(b.Model.Variables[len(b.Links):], isInteger) ||
-			slices.ContainsFunc(b.Links, func(j int) bool { return s.integer(j) && s.master.Copies(j) == 1 })
-	})
+	const samples = 6
+	for i := range samples {
+		b := &s.form.Blocks[i*(s.Partition.Blocks-1)/(samples-1)]
+		ownInteger := func(j int) bool {
+			return s.form.Model.Variables[j].Integer && s.Partition.Owner[j] != partition.Linking
+		}
+		if slices.ContainsFunc(b.Variables, ownInteger) {
+			return false
+		}
+		if p := compileBlock(s.ctx, b.Model, s.options.FeasibilityTolerance, 0); p.Infeasible() || !p.Convex() {
+			return false
+		}
+	}
+	return true
 }
 
 // isShared reports whether most blocks have a master variable.

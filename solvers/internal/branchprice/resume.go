@@ -160,7 +160,8 @@ func OpenSearcher(ctx context.Context, p subtree.Problem, model *expr.Model, opt
 		monitor.Offer(x, "cluster")
 	}
 	s := st.New(int(p.Root[0]), options, monitor)
-	if s.ctx, s.pause, s.onWorker = ctx, func() {}, true; !s.compile() || !s.fingerprint().Matches(p.Program) {
+	s.onWorker = true
+	if s.prepare(ctx, func() {}); !s.compile() || !s.fingerprint().Matches(p.Program) {
 		return nil, subtree.ErrOtherProgram
 	}
 	return searcher{s}, nil

@@ -116,10 +116,13 @@ func (st *Structure) New(candidate int, options solvers.Options, monitor *tree.M
 // Run searches until the gap is closed, a limit is reached or no node is left. Between its steps
 // it calls pause. It fails only if it loses the debug solution, or its cluster.
 func (s *Search) Run(ctx context.Context, pause func()) error {
-	s.ctx, s.pause = ctx, pause
+	s.prepare(ctx, pause)
+	if !s.Partition.Stated && s.isConvex() {
+		return nil
+	}
 	feasible := s.compile()
 	switch s.stop = tree.StopOf(ctx); {
-	case s.stop != "", feasible && s.isConvex() && !s.Partition.Stated:
+	case s.stop != "":
 		return nil
 	case feasible:
 		s.plant()
@@ -135,6 +138,11 @@ func (s *Search) Run(ctx context.Context, pause func()) error {
 		s.benders.takeTurn(s)
 	}
 	return s.lost
+}
+
+func (s *Search) prepare(ctx context.Context, pause func()) {
+	s.ctx, s.pause, s.form = ctx, pause, s.Partition.Restate()
+	s.work += int64(s.form.Model.Len())
 }
 
 // solveNext solves a node. One that is given up stays unsettled, for a checkpoint.

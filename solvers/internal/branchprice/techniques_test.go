@@ -35,7 +35,7 @@ func atRoot(t *testing.T, m *expr.Model, o solvers.Options) *Search {
 	st, err := Find(ctx, m, o, false)
 	modeltest.Must(t, err)
 	s := st.New(0, o, monitor)
-	if s.ctx, s.pause = ctx, func() {}; !s.compile() {
+	if s.prepare(ctx, func() {}); !s.compile() {
 		t.Fatal("infeasible")
 	}
 	if s.plant(); !s.begin(s.open.pop()) || !s.priceAt(s.centre) {
