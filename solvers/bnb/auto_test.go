@@ -247,3 +247,15 @@ func TestAStoredTreeKeepsItsBlockCuts(t *testing.T) {
 		t.Errorf("%s with the bound %v, %v\n%s", r.Status, r.Bound, r.Stats, log)
 	}
 }
+
+func TestStoredNodesOfBranchAndPriceOpen(t *testing.T) {
+	m := families.Dispatch(100)
+	state, err := checkpoint.Read(filepath.Join("testdata", "blocks.checkpoint-1"))
+	modeltest.Must(t, err)
+	r, log := chosen(t, m, func(o *solvers.Options) {
+		o.RelativeGap, o.NodeLimit, o.Services = 1e-7, 2, o.Services.WithCheckpoint(m, checkpoint.NewSession(state))
+	})
+	if r.Bound < state.Bound || !strings.Contains(log, "open nodes") || strings.Contains(log, "malformed") {
+		t.Errorf("the bound %v, from %v\n%s", r.Bound, state.Bound, log)
+	}
+}

@@ -109,6 +109,8 @@ type race struct {
 	turn context.Context
 	// alone says that the tree does not take part, and treeStarted that it counts the nodes.
 	alone, treeStarted bool
+	// convex says that the model is so but for its integrality.
+	convex bool
 }
 
 func newRace(ctx context.Context, st *branchprice.Structure, options solvers.Options, monitor *tree.Monitor) *race {
@@ -154,7 +156,7 @@ func (r *race) joinTree(standing treesearch.Standing, cutoff float64) {
 		r.tree.note(standing.Work/2, cutoff-(cutoff-standing.Bound)/(1-standing.Gain))
 	}
 	r.tree.note(standing.Work, standing.Bound)
-	r.tree.start, r.treeStarted = 0, true
+	r.tree.start, r.treeStarted, r.convex = 0, true, standing.Convex
 	if standing.OnCluster {
 		r.cluster = nil
 	}
@@ -277,7 +279,11 @@ func (r *race) blockShare(k int) float64 {
 	if x, _ := r.monitor.Incumbent(); x == nil {
 		share = min(share, withoutPoint*r.promise(k))
 	}
-	return share * max(min(weight(r.entrants[0].Partition)/fullWeight, 1), 0.25)
+	trust := max(weight(r.entrants[0].Partition)/fullWeight, 0.25)
+	if r.convex { // the tree's relaxation then lacks only integrality
+		trust /= 4
+	}
+	return share * min(trust, 1)
 }
 
 // promise is 1 for the first candidate, and less for the others by their merit and their rank.

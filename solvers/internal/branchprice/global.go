@@ -88,7 +88,7 @@ func (s *Search) choosePricing() {
 		b.global, b.claim = true, 1
 		b.priceLocally(s.ctx, 0, nil, s.options.FeasibilityTolerance)
 	}
-	s.level, s.effortOfPass = -infinity, s.effort*int64(len(s.blocks))/2
+	s.level, s.effortOfPass = -infinity, s.effort*int64(len(s.blocks))
 }
 
 // wanted is how far below the columns' value the blocks' bounds may stay together: what that has
@@ -221,7 +221,7 @@ func (s *Search) searchBlocks() bool {
 // heedRoots serves searches whose work is nearly all in their roots. A root cannot be cut short, so the
 // limit must leave room after it, and it often proves more than it is asked for at no further cost.
 func (s *Search) heedRoots(solved []*block, sharpening float64) float64 {
-	const fewNodes, sharpest = 3, 0.1
+	const fewNodes, longRoot, sharpest = 3, 50_000, 0.1
 	var work, roots int64
 	for _, b := range solved {
 		if b.searchNodes <= fewNodes {
@@ -231,7 +231,9 @@ func (s *Search) heedRoots(solved []*block, sharpening float64) float64 {
 	if 2*roots <= int64(len(solved)) {
 		return min(2*sharpening, 1)
 	}
-	s.effort = max(s.effort, 2*work/roots)
+	if s.effort = max(s.effort, 2*work/roots); work < longRoot*roots {
+		return 1
+	}
 	return max(sharpening/2, sharpest)
 }
 
