@@ -7,6 +7,7 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/frontier"
 	"github.com/sunder-solver/sunder/solvers/internal/presolve"
 	"github.com/sunder-solver/sunder/solvers/internal/program"
 )
@@ -32,9 +33,7 @@ func (s *Solver) solveComponents() (acted bool) {
 	m := t.Restricted(s.root.box)
 	var all []*component
 	for _, c := range presolve.Components(m) {
-		config := Config{Without: t.Config.Without, FeasibilityTolerance: t.SubTolerance()}
-		p, _ := Compile(s.ctx, c.Model, config.Leaving(program.Components)) // no debug solution, so no error
-		all = append(all, &component{Component: c, solver: p.NewSolver(), optimum: interval.Entire()})
+		all = append(all, &component{Component: c, optimum: interval.Entire()})
 	}
 	for work, open := int64(minRestartWork), all; len(open) > 1; work *= 4 {
 		gap := s.gapOfEach(all)
@@ -50,6 +49,18 @@ func (s *Solver) solveComponents() (acted bool) {
 		}
 	}
 	return true
+}
+
+// solveComponentsFirst spares a large model its joint root, if no component is most of it. It reports whether a new tree has begun.
+func (s *Solver) solveComponentsFirst() bool {
+	t, restarts := &s.tools, s.restarts
+	if !t.IsLarge() || !s.mayRestart() || s.debug.Point != nil || !presolve.FallsApart(t.Reduction.Model) {
+		return false
+	}
+	s.worker.Focus = &frontier.Node{Leaf: frontier.Leaf{Bound: -infinity}}
+	s.keepRootBox()
+	s.solveComponents()
+	return s.restarts > restarts || s.worker.Focus == nil
 }
 
 // gapOfEach shares out half of the gap that the sum of the components may have.
@@ -73,6 +84,11 @@ func (s *Solver) solveComponent(c *component, work int64, gap float64) bool {
 	} else {
 		q.RelativeGap = s.query.RelativeGap / 4 // enough, unless the components' values cancel
 	}
+	if c.solver == nil {
+		config := Config{Without: s.tools.Config.Without, FeasibilityTolerance: s.tools.SubTolerance()}
+		p, _ := Compile(s.ctx, c.Model, config.Leaving(program.Components)) // no debug solution, so no error
+		c.solver = p.NewSolver()
+	}
 	o, _ := c.solver.Solve(s.ctx, q)
 	s.worker.Solved += o.Nodes
 	s.tools.Meter.Merge(c.solver.tools.Meter)
@@ -84,6 +100,9 @@ func (s *Solver) solveComponent(c *component, work int64, gap float64) bool {
 		s.raiseBound(infinity)
 	}
 	c.optimum.Lo = min(c.optimum.Lo, c.optimum.Hi)
+	if o.Status == solvers.Optimal { // there may be thousands, and few are needed again
+		c.solver = nil
+	}
 	return o.Status == solvers.Optimal || o.Stop == solvers.IterationLimit
 }
 

@@ -16,7 +16,7 @@ const (
 )
 
 func (s *Solver) mayRestart() bool {
-	return s.tools.Meter.Work() > minRestartWork && !s.keepTree && !s.goal.Light && s.query.Visitor == nil && s.tools.Config.MayRestart()
+	return (s.tools.Meter.Work() > minRestartWork || s.tools.IsLarge()) && !s.keepTree && !s.goal.Light && s.query.Visitor == nil && s.tools.Config.MayRestart()
 }
 
 // restartIfDue compiles what is left of the root's box if that fixes many integers, while the tree is young.

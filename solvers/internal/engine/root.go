@@ -47,6 +47,9 @@ func (r *root) forWorker() root {
 // plant opens the first nodes of a tree.
 func (s *Solver) plant() {
 	if !s.schedule(BeforeRoot) {
+		if s.solveComponentsFirst() {
+			return
+		}
 		s.solveRoot()
 	}
 	s.schedule(TreeStarted)
@@ -119,7 +122,8 @@ func (s *Solver) confineToGoal() bool {
 
 func (s *Solver) boundRoot(n *frontier.Node) relax.Outcome {
 	s.runHeuristics(plugin.AtStart)
-	if !s.visit(false) || !s.propagate() {
+	if s.bound >= s.tools.Objective.Enough || !s.visit(false) || !s.propagate() {
+		n.Bound = max(n.Bound, s.bound)
 		return relax.Closed
 	}
 	if s.halt != "" || s.ctx.Err() != nil {

@@ -89,7 +89,7 @@ func (h *fixAndPropagate) search(n plugin.Node, d *domain.Domain, order []int32,
 		other          interval.Interval
 	}
 	var open []decision
-	limit := h.Meter.Work() + 5*h.Nonzeros + h.Meter.Work()/20
+	limit := h.Meter.Work() + 2*h.Nonzeros + h.Meter.Work()/20
 	for position, backtracks := 0, 100+len(order); position < len(order); {
 		j := order[position]
 		box := d.Box[j]
@@ -104,7 +104,7 @@ func (h *fixAndPropagate) search(n plugin.Node, d *domain.Domain, order []int32,
 		}
 		open = append(open, decision{position, d.Mark(), other})
 		for feasible := d.Try(j, interval.Point(value)); !feasible; backtracks-- {
-			if len(open) == 0 || backtracks < 0 {
+			if len(open) == 0 || backtracks < 0 || h.Meter.Work() > limit {
 				return false
 			}
 			last := open[len(open)-1]

@@ -1,6 +1,8 @@
 package presolve
 
 import (
+	"slices"
+
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/base/disjoint"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
@@ -37,6 +39,15 @@ func Components(m *expr.Model) []Component {
 		objective.constant = 0
 	}
 	return components
+}
+
+// FallsApart reports whether a model has components that are each worth a search of their own, of which none has half of the variables.
+// Where they are tiny, one LP for all is quicker, and may close them all.
+func FallsApart(m *expr.Model) bool {
+	const leastMeanSize = 8
+	_, components := partition(m)
+	return len(components) > 1 && leastMeanSize*len(components) <= len(m.Variables) &&
+		!slices.ContainsFunc(components, func(c Component) bool { return 2*len(c.Variables) > len(m.Variables) })
 }
 
 // componentsOfVariables gives each variable's, counted from 1. A fixed or unused variable has 0.

@@ -9,10 +9,11 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
-// Open runs the tree on a large model up to its first LP, for a method that would take long to find a point. The monitor gets
+// Open runs the tree on a large model until it has a point, for a method that would take long to find a point. The monitor gets
 // the first points and bound, which close a convex model. Open reports whether the search is over, and gives the statistics.
 func Open(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) (_ solvers.Result, over bool) {
 	const largeModel = 20_000 // nodes
+	const patience = 30       // the work for each nonzero in which to look for a point
 	if model.Len() < largeModel || options.DebugSolution != nil {
 		return solvers.Result{}, false
 	}
@@ -26,8 +27,9 @@ func Open(ctx context.Context, model *expr.Model, options solvers.Options, monit
 	defer cancel()
 	query := engine.NewQuery(options)
 	query.BestBound, query.Found = true, func(x []float64, _ float64) { monitor.Offer(x, "opening") }
-	query.Tasks = []engine.Task{func(_ *engine.Solver, at engine.Moment) bool {
-		if at == engine.InRootLP {
+	query.Tasks = []engine.Task{func(s *engine.Solver, at engine.Moment) bool {
+		best, _ := monitor.Incumbent()
+		if (at == engine.InRootLP || at == engine.BetweenNodes) && (best != nil || s.Tools().Meter.Work() > patience*program.Nonzeros) {
 			cancel()
 		}
 		return false

@@ -1,0 +1,89 @@
+package engine
+
+import (
+	"math"
+	"testing"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/solvers"
+)
+
+func solveLarge(t *testing.T, m *expr.Model, change func(*Query), without ...string) (*Solver, Outcome) {
+	t.Helper()
+	p, err := Compile(t.Context(), m, Config{FeasibilityTolerance: 1e-6, Without: without})
+	if err != nil || !p.IsLarge() {
+		t.Fatalf("the error is %v, or the model is not large", err)
+	}
+	s, q := p.NewSolver(), NewQuery(solvers.DefaultOptions())
+	change(&q)
+	o, err := s.Solve(t.Context(), q)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s, o
+}
+
+// productCycles has the largest sum on even cycles whose neighbours' products are at most 1/4. That is 5/8 for each variable.
+func productCycles(cycles, length int) *expr.Model {
+	m := new(expr.Model)
+	var x []expr.ID
+	for range cycles * length {
+		x = append(x, m.Continuous("", 0, 1))
+	}
+	for k := range x {
+		m.Constrain("", -infinity, m.Mul(x[k], x[k/length*length+(k+1)%length]), 0.25)
+	}
+	m.Minimize(m.Scale(-1, m.Add(x...)))
+	return m
+}
+
+func TestALargeModelHasAPointBeforeItsFirstPivot(t *testing.T) {
+	var solver *Solver
+	pivots := int64(-1)
+	solveLarge(t, productCycles(1, 2000), func(q *Query) {
+		q.NodeLimit, q.Tasks = 1, []Task{func(s *Solver, _ Moment) bool { solver = s; return false }}
+		q.Found = func([]float64, float64) {
+			if pivots < 0 {
+				pivots = solver.tools.Meter.Pivots
+			}
+		}
+	})
+	if pivots != 0 {
+		t.Errorf("the first point came after %d pivots", pivots)
+	}
+}
+
+func TestComponentsOfALargeModelHaveNoJointLP(t *testing.T) {
+	s, o := solveLarge(t, productCycles(20, 100), func(q *Query) {
+		q.Tasks = []Task{func(s *Solver, at Moment) bool {
+			if at == InRootLP && s.restarts == 0 {
+				t.Error("the joint root is being solved")
+			}
+			return false
+		}}
+	}, "symmetry")
+	if o.Status != solvers.Optimal || math.Abs(o.Objective+1250) > 0.13 || o.Bound > -1250+1e-6 || s.Statistics().Of("components").Calls < 20 {
+		t.Errorf("got %s at %v with the bound %v\n%v", o.Status, o.Objective, o.Bound, s.Statistics())
+	}
+}
+
+func TestProbingReachesEveryBinary(t *testing.T) {
+	const n = 5000 // on one long row, which makes each full probe dear
+	m := new(expr.Model)
+	var switches, squares []expr.ID
+	for k := range n {
+		b, x := m.Integer("", 0, 1), m.Continuous("", 0, 4)
+		m.Constrain("", -infinity, m.Sub(x, m.Scale(4, b)), 0)
+		switches, squares = append(switches, m.Scale(1+float64(k)/n, b)), append(squares, m.Square(x), m.Scale(-2, x))
+	}
+	m.Constrain("", n/4, m.Add(switches...), n/2)
+	m.Minimize(m.Add(squares...))
+	p, _ := Compile(t.Context(), m, Config{FeasibilityTolerance: 1e-6, Light: true})
+	strengthened := 0
+	for _, side := range p.Plan.Sides {
+		strengthened += min(1, len(side.Stronger))
+	}
+	if strengthened != n {
+		t.Errorf("%d of %d squares have perspective cuts", strengthened, n)
+	}
+}
