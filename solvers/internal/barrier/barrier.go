@@ -58,6 +58,8 @@ const (
 	divergence = 1e18
 	// operationsPerWork is the number of multiply-adds in about a microsecond.
 	operationsPerWork = 1600
+	// fewestFactorizations is what a solve must be able to afford before it begins.
+	fewestFactorizations = 15
 	// running is the status of a solve that has not ended.
 	running nlp.Status = -1
 )
@@ -77,7 +79,7 @@ func (s *Solver) Resume(ctx context.Context, p *nlp.Problem, x, y []float64) nlp
 	s.ctx, s.problem.MaxWork, s.problem.MaxIterations = ctx, p.MaxWork, p.MaxIterations
 	status := running
 	switch _, operations := s.kkt.solver.Size(); {
-	case !s.problem.Affords(s.work()+operations/operationsPerWork) || ctx.Err() != nil:
+	case s.iterations == 0 && !s.problem.Affords(s.work()+fewestFactorizations*operations/operationsPerWork), ctx.Err() != nil:
 		status = nlp.Stopped
 	case s.iterations == 0:
 		s.estimateMultipliers()

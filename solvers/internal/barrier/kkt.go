@@ -104,7 +104,7 @@ func (k *kkt) factorWithInertia(ctx context.Context, dualShift, mu float64) bool
 // suspectRank answers a factor with too few negative pivots. Only dependent rows can cause that, or rounding. A δc that is
 // not needed does harm: on badly scaled rows the steps then stop short of feasibility. So safer pivots are tried first.
 func (k *kkt) suspectRank(regular bool) {
-	if regular && k.threshold < lastThreshold {
+	if regular && k.threshold == firstThreshold {
 		k.threshold *= 1e3
 	} else {
 		k.degenerate, k.threshold = true, firstThreshold

@@ -51,8 +51,9 @@ type steps struct{ propagation, lp, envelopes *effort.Row }
 // state is what a solve keeps through its restarts.
 type state struct {
 	// bound is the best proven so far.
-	bound    float64
-	restarts int
+	bound         float64
+	restarts      int
+	heuristicWork int64
 	// keepTree rules restarts out.
 	keepTree, unbounded bool
 	// stop is the limit that has been reached, and halt the one that a Task or Visitor has asked for.

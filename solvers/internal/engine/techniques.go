@@ -97,12 +97,13 @@ func (s *Solver) runHeuristics(when plugin.Timing) {
 	o, repeats := s.tools.Objective, when&(plugin.AfterRootLP|plugin.WithoutRootLP) != 0
 	for k := range s.techniques.Heuristics {
 		h := &s.techniques.Heuristics[k]
-		for again := true; again && isDue(s, h, when, 0); again = repeats {
+		for again := true; again && !s.heuristicsAreOverdrawn(when) && isDue(s, h, when, 0); again = repeats {
 			began, cutoff := s.tools.Meter.Total(), o.Cutoff
 			s.call(h.Row, func() bool {
 				h.Technique.Run(&s.focus)
 				return true
 			})
+			s.heuristicWork += s.tools.Meter.Total() - began
 			h.Account.Record(began, o.Cutoff < cutoff-num.Improvement*max(1, math.Abs(o.Cutoff)))
 		}
 	}

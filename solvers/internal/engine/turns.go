@@ -45,3 +45,9 @@ func (s *Solver) takeTurn() (goOn bool) {
 	s.root.nextTurn = meter.Work() + max(turnWork, spent)
 	return s.bound < s.tools.Objective.Enough && s.stop != solvers.MemoryLimit
 }
+
+// heuristicsAreOverdrawn keeps half of a long search's work for its nodes, whatever the heuristics' own budgets add up to.
+func (s *Solver) heuristicsAreOverdrawn(when plugin.Timing) bool {
+	const allowance = 10 * turnWork
+	return when&(plugin.AtIntegralPoint|plugin.AtFractionalPoint) != 0 && s.worker.Focus.Depth > 0 && 2*s.heuristicWork > allowance+s.tools.Meter.Work()
+}

@@ -24,7 +24,7 @@ func (h *firstSolve) Due(n plugin.Node) bool {
 }
 
 func (h *firstSolve) Run(n plugin.Node) {
-	const workPerNonzero, workPerNonzeroWithIntegers = 40, 3
+	const workPerNonzero, workPerNonzeroWithIntegers = 20, 3
 	var start []float64
 	work := workPerNonzeroWithIntegers * h.Nonzeros
 	if starts := n.Goal().Starts; len(h.NLP.Integers) == 0 {

@@ -46,7 +46,7 @@ func (h *nlpDiving) Run(n plugin.Node) {
 		batch := fractional[:int(math.Ceil(share*float64(len(fractional))))]
 		if h.round(d, batch, x, failures > 0 && len(batch) == 1) {
 			r := h.NLP.Request(d.Box, x)
-			r.MaxIterations = 100
+			r.MaxIterations, r.MaxWork = 100, min(r.MaxWork, max(limit-h.Meter.Work(), 1))
 			if end := h.NLP.Run(r, "NLP diving"); end.Violation <= nearlyFeasible {
 				copy(x, end.X)
 				continue

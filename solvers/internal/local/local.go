@@ -55,7 +55,7 @@ type Request struct {
 	// MaxIterations limits each method that is tried; 0 means a default.
 	MaxIterations int
 	// MaxWork, unless it is 0, stops each method once the Work has reached it, or at once if a
-	// single factorization would.
+	// few factorizations would.
 	MaxWork int64
 	// Warm says that the start is near a solution, and is to be moved as little as can be.
 	Warm bool

@@ -100,6 +100,9 @@ func (s *Solver) Assignment(x []float64) (hash uint64) {
 
 // RoundAndSolve fixes the integers near x, and looks for a local optimum in the other variables.
 func (s *Solver) RoundAndSolve(x []float64, source string) {
+	if len(s.Integers) == 0 && !s.AffordsWholeSolve() {
+		return
+	}
 	s.scratch.Reset(s.Box)
 	if s.hasJumps { // a local solver cannot see a jump, so keep it on the node's side of each
 		s.scratch.Reset(s.domain.Box)
@@ -163,7 +166,7 @@ func (s *Solver) Scratch() *domain.Domain {
 // Solve runs the local solver with the variables fixed that box fixes, and offers what it finds.
 func (s *Solver) Solve(box []interval.Interval, start []float64, source string) local.Result {
 	r := s.Request(box, start)
-	r.Thorough = s.search.Incumbent() == nil && s.solves%8 == 2
+	r.Thorough = s.search.Incumbent() == nil && s.solves%8 == 2 && !s.program.IsLarge()
 	s.solves++
 	result := s.Run(r, source)
 	if result.Status == local.Converged && s.Relaxation() == nil && len(s.Integers) == 0 && s.program.Convex() {

@@ -93,7 +93,7 @@ var List = []Line{
 		Help: "round many integers at a time, and follow with local solves"},
 	{Name: "complementarity", Heuristic: heuristics.NewComplementarity, When: anyTime, Budget: heuristicShare(0.04),
 		Help: "solve locally with the products that must vanish relaxed, less and less"},
-	{Name: "undercover", Heuristic: heuristics.NewUndercover, When: anyTime, Budget: heuristicShare(0.02),
+	{Name: "undercover", Heuristic: heuristics.NewUndercover, When: plugin.AfterRootLP | anyTime, Budget: heuristicShare(0.02),
 		Help: "fix enough variables to make the model convex, and search what is left"},
 	{Name: "alternating", Heuristic: heuristics.NewAlternating, When: anyTime, Budget: heuristicShare(0.04),
 		Help: "fix each side of the products in turn at the incumbent, and search what is left"},
