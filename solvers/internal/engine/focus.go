@@ -74,14 +74,8 @@ func (f *focus) SubSolve(sub *expr.Model, work int64, source string) (complete b
 	p, _ := Compile(f.ctx, sub, Config{Light: true, Without: t.Config.Without, FeasibilityTolerance: t.SubTolerance()}) // no debug solution, so no errors
 	ctx, cancel := context.WithCancel(f.ctx)
 	defer cancel()
-	cutRootShort := func(s *Solver, at Moment) bool { // the work limit counts only between nodes
-		if at == InRootLP && s.tools.Meter.Work() > 2*work {
-			cancel()
-		}
-		return false
-	}
 	outcome, _ := p.NewSolver().Solve(ctx, Query{
-		Tasks:       []Task{cutRootShort},
+		Tasks:       []Task{CutRootShort(cancel)},
 		RelativeGap: max(q.RelativeGap, leastGap), AbsoluteGap: q.AbsoluteGap, Seed: q.Seed,
 		Cutoff: t.Objective.Cutoff, BoundTarget: infinity, ObjectiveTarget: -infinity, WorkLimit: work, Light: true,
 		Found: func(x []float64, _ float64) { f.offer(x, source) },

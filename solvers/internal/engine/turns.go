@@ -51,3 +51,13 @@ func (s *Solver) heuristicsAreOverdrawn(when plugin.Timing) bool {
 	const allowance = 10 * turnWork
 	return when&(plugin.AtIntegralPoint|plugin.AtFractionalPoint) != 0 && s.worker.Focus.Depth > 0 && 2*s.heuristicWork > allowance+s.tools.Meter.Work()
 }
+
+// CutRootShort is a Task that cancels a search whose root takes twice the query's WorkLimit, which otherwise counts only between nodes.
+func CutRootShort(cancel func()) Task {
+	return func(s *Solver, at Moment) bool {
+		if at == InRootLP && s.tools.Meter.Work() > 2*s.query.WorkLimit {
+			cancel()
+		}
+		return false
+	}
+}

@@ -19,9 +19,11 @@ type tabu struct {
 	unsuitable bool
 
 	// A binary may flip again from the iteration in freeFrom on.
-	freeFrom            []int64
-	iteration, improved int64
-	chain               []int32
+	freeFrom  []int64
+	iteration int64
+	// stalled counts the iterations since the best point has changed. A move that is rated with its repairs counts a quarter.
+	stalled float64
+	chain   []int32
 	// best is the best point since the last restart. known is the table's value at the incumbent.
 	best             []float64
 	bestValue, known float64
@@ -70,7 +72,7 @@ func (h *tabu) startFrom(x []float64) bool {
 		}
 	}
 	h.moveTo(x)
-	h.best, h.bestValue, h.known, h.improved = append(h.best[:0], x...), h.table.value, h.table.value, h.iteration
+	h.best, h.bestValue, h.known, h.stalled = append(h.best[:0], x...), h.table.value, h.table.value, 0
 	return true
 }
 
@@ -118,13 +120,14 @@ func (h *tabu) flip(j int32) {
 func (h *tabu) step() {
 	const patience = 4 // iterations for each binary
 	count := len(h.binaries)
-	if h.iteration++; h.iteration > h.improved+100+patience*int64(count) {
+	h.iteration++
+	if h.stalled++; h.stalled > float64(100+patience*count) {
 		h.shake()
 	} else if j := h.chooseMove(); j >= 0 {
 		h.move(j)
 	}
 	if h.table.value < h.bestValue-1e-9*(1+math.Abs(h.bestValue)) {
-		h.best, h.bestValue, h.improved = append(h.best[:0], h.x...), h.table.value, h.iteration
+		h.best, h.bestValue, h.stalled = append(h.best[:0], h.x...), h.table.value, 0
 		h.steps += int64(count) / 8
 	}
 }
@@ -175,6 +178,7 @@ func (h *tabu) chooseMove() int32 {
 // rate is the objective after a move with its repairs.
 func (h *tabu) rate(j int32) float64 {
 	defer h.undo()
+	h.stalled += 0.25
 	if h.flipAndRepair(j) {
 		return h.table.value
 	}

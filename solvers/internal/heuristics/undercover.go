@@ -70,7 +70,9 @@ func (h *undercover) Run(n plugin.Node) {
 	if relaxation := h.NLP.Relaxation(); relaxation != nil && h.Account.Calls%4 >= 2 {
 		guide = relaxation.X
 	}
-	h.search(n, guide, true, "undercover")
+	if h.search(n, guide, true, "undercover"); n.Incumbent() == nil { // often only one side can be fixed at any values
+		h.search(n, guide, true, "undercover")
+	}
 }
 
 // alternating fixes one side of the products at the incumbent and optimises the other, and then the other way round.

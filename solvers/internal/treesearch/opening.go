@@ -9,7 +9,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
-// Open runs the tree on a large model until it has a point, for a method that would take long to find a point. The monitor gets
+// Open runs the tree on a large model until it has a point and, if that is continuous, a local optimum, for a method that would take long to find a point. The monitor gets
 // the first points and bound, which close a convex model. Open reports whether the search is over, and gives the statistics.
 func Open(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) (_ solvers.Result, over bool) {
 	const largeModel = 20_000 // nodes
@@ -29,7 +29,9 @@ func Open(ctx context.Context, model *expr.Model, options solvers.Options, monit
 	query.BestBound, query.Found = true, func(x []float64, _ float64) { monitor.Offer(x, "opening") }
 	query.Tasks = []engine.Task{func(s *engine.Solver, at engine.Moment) bool {
 		best, _ := monitor.Incumbent()
-		if (at == engine.InRootLP || at == engine.BetweenNodes) && (best != nil || s.Tools().Meter.Work() > patience*program.Nonzeros) {
+		t := s.Tools()
+		done := best != nil && (len(t.NLP.Integers) > 0 || len(t.Problem.Terms) == 0 || t.NLP.Relaxation() != nil)
+		if (at == engine.InRootLP || at == engine.BetweenNodes) && (done || t.Meter.Work() > patience*program.Nonzeros) {
 			cancel()
 		}
 		return false

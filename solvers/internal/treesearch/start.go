@@ -57,8 +57,11 @@ func complete(ctx context.Context, held *expr.Model, options solvers.Options, mo
 	start, _ := engine.StartPoint(held)
 	query := engine.NewQuery(options)
 	query.Light, query.Starts = true, [][]float64{start}
-	query.NodeLimit, query.WorkLimit = 500, 20_000+50*int64(held.Len())
+	query.NodeLimit, query.WorkLimit = 500, 20_000+min(50*int64(held.Len()), 500_000+2*int64(held.Len()))
 	query.Found = func(x []float64, _ float64) { monitor.Offer(x, "start") }
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	query.Tasks = []engine.Task{engine.CutRootShort(cancel)}
 	outcome, _ := program.NewSolver().Solve(ctx, query)
 	return outcome.X != nil
 }
