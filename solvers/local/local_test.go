@@ -72,7 +72,7 @@ func TestIntegersGetAPoint(t *testing.T) {
 }
 
 func TestInitialisedFlowsheetsTakeFewIterations(t *testing.T) {
-	for name, want := range map[string]float64{"idaes_demo_init_opt": 1.0966535, "idaes_resim_358": 0, "idaes_resim_365": 0} { // from Ipopt 3.14
+	for name, want := range map[string]float64{"idaes_demo_init_opt": 1.0966535, "idaes_resim_358": 0, "idaes_resim_365": 0} { //nolint:misspell // IDAES is a name; the values are from Ipopt 3.14
 		m, _, err := nl.ReadFile(testenv.Data(t, "instances", "applied", name+".nl"))
 		if err != nil {
 			t.Fatal(err)
