@@ -52,7 +52,8 @@ func (o outcome) require(t *testing.T, optimum float64, logged string) {
 func TestVersionOneStillOpens(t *testing.T) {
 	file := modeltest.File(t, t.TempDir(), "saved", read(versionOne))
 	o := solveTo(t, sixPoints, file, "nodelim=1")
-	if !strings.Contains(o.log, "and 40 nodes: objective 0.36111") || o.Objective < 0.3611 || o.Bound > 0.8575 || o.Bound < sixPointsOptimum {
+	if !strings.Contains(o.log, "and 40 nodes: objective 0.36111") || !strings.Contains(o.log, "open nodes resumed") ||
+		o.Objective < 0.3611 || o.Bound > 0.8575 || o.Bound < sixPointsOptimum {
 		t.Errorf("got %+v", o)
 	}
 	solveTo(t, sixPoints, file).require(t, sixPointsOptimum, "resuming")

@@ -140,12 +140,13 @@ func (s *Solver) pointIsCutOff() bool {
 // branch opens the two children, and gives the better one if it is worth a plunge.
 func (s *Solver) branch(n *frontier.Node, c *candidates.Candidate) *frontier.Node {
 	t := &s.tools
-	here, snapshot := s.path.Extend(t.Domain, n, s.focus.mark), new(relax.Snapshot)
 	if n.Depth == 0 {
 		t.LP.MarkGlobal()
+	}
+	here, snapshot := s.path.Extend(t.Domain, n, s.focus.mark), t.LP.SnapshotForChildren(n.Snapshot)
+	if n.Depth == 0 {
 		s.root.snapshot = snapshot
 	}
-	t.LP.Save(snapshot)
 	var children [2]*frontier.Node
 	for _, d := range []tree.Direction{tree.Down, tree.Up} {
 		children[d] = &frontier.Node{

@@ -115,3 +115,19 @@ func TestHandlerTakesATermOver(t *testing.T) {
 		t.Errorf("the misses are %+v, and the statistics\n%v", misses, d.Meter.Table())
 	}
 }
+
+func TestChildrenShareASnapshotWhileMemoryOutrunsWork(t *testing.T) {
+	r, d := productRelaxation()
+	for range 100_000 {
+		r.Add(lp.Row{Index: []int32{0}, Coef: []float64{1}, Lower: -infinity, Upper: 2})
+	}
+	last, distinct := r.SnapshotForChildren(nil), 1
+	for range 100 {
+		if next := r.SnapshotForChildren(last); next != last {
+			last, distinct = next, distinct+1
+		}
+	}
+	if d.Meter.Add(1e6); distinct > 10 || r.SnapshotForChildren(last) == last {
+		t.Errorf("%d snapshots of 1.7 MB without any work, or none after a second of it", distinct)
+	}
+}

@@ -47,7 +47,9 @@ type Relaxation struct {
 	cuts   []slot
 	pool   []*cut
 	spares spares
-	writer Writer
+	// snapshotBytes counts those that this solve has given to open nodes.
+	snapshotBytes int64
+	writer        Writer
 
 	lazy     *Lazy // nil unless rows are kept out
 	complete func(x []float64)
@@ -91,7 +93,7 @@ func New(plan *convex.Plan, d *domain.Domain) *Relaxation {
 // Start begins a solve with the given objective and extra rows, and forgets all cuts and duals.
 func (r *Relaxation) Start(cost []float64, offset float64, extra []*lp.Row) {
 	r.LP.Cost, r.Offset, r.Margin, r.spares.on = cost, offset, 0, false
-	r.solution, r.current, r.lazy = lp.Solution{}, false, nil
+	r.solution, r.current, r.lazy, r.snapshotBytes = lp.Solution{}, false, nil, 0
 	r.LP.Rows, r.LP.Keys = append(append(r.LP.Rows[:0], r.plan.Rows...), extra...), append(r.LP.Keys[:0], r.keys...)
 	for range extra {
 		r.LP.Keys = append(r.LP.Keys, lp.NewKey())

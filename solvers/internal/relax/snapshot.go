@@ -3,6 +3,7 @@ package relax
 import (
 	"slices"
 
+	"github.com/sunder-solver/sunder/solvers/internal/effort"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 )
 
@@ -27,4 +28,20 @@ func (r *Relaxation) Restore(s *Snapshot) {
 	}
 	n := copy(r.basis.Columns, s.states)
 	r.basis.Rows, r.current = append(r.basis.Rows[:0], s.states[n:]...), false
+}
+
+// The snapshots of open nodes may take this many bytes for each unit of work. Those of a small LP stay well within it.
+var snapshotMemory = effort.Budget{Floor: 40, Allowance: 250_000}
+
+// SnapshotForChildren gives the LP that a node's children start from. That is the present one, as far as the budget for memory allows.
+// Otherwise they share the node's own, which may be nil. So the open nodes of a large model do not each hold a basis.
+func (r *Relaxation) SnapshotForChildren(inherited *Snapshot) *Snapshot {
+	const slotBytes = 16
+	if inherited != nil && !snapshotMemory.Allows(r.snapshotBytes, r.meter.Work(), 0) {
+		return inherited
+	}
+	s := new(Snapshot)
+	r.Save(s)
+	r.snapshotBytes += int64(slotBytes*len(s.cuts) + len(s.states))
+	return s
 }

@@ -2,10 +2,14 @@ package resume
 
 import (
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/sunder-solver/sunder/internal/model/checkpoint"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
+	"github.com/sunder-solver/sunder/solvers/internal/program"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
+	"github.com/sunder-solver/sunder/solvers/internal/techniques"
 )
 
 // Use has a query saved to its Monitor's checkpoint, if the user wants one, and go on from that checkpoint's nodes if they
@@ -23,11 +27,30 @@ func Use(ctx context.Context, p *engine.Program, q *engine.Query) *engine.Progra
 	}
 	d := stored.Decoder()
 	restarted, t, fingerprint := Read(ctx, p, d)
+	if !stored.Program.Matches(fingerprint) { // the nodes may be those of the first release, which compiled with fewer techniques
+		if earlier, err := engine.Compile(ctx, p.Original, p.Config.Leaving(compiledOnlyLater()...)); err == nil {
+			d = stored.Decoder()
+			restarted, t, fingerprint = Read(ctx, earlier, d)
+		}
+	}
 	if !q.Monitor.Adopts(ctx, stored, fingerprint, d) {
 		return p
 	}
 	task.stored, task.floor = t, stored.Floor
 	return restarted
+}
+
+// compiledOnlyLater names the techniques that change a program, and that release 0.1.0 did not have.
+func compiledOnlyLater() (names []string) {
+	first := strings.Fields("reductions symmetry restarts components probing disjunctions " +
+		"switched cones norms fractions entropies perspectives monomials perspectivecuts chords")
+	for _, line := range techniques.List {
+		inSearch := line.Propagator != nil || line.Separator != nil || line.Heuristic != nil || line.Brancher != nil || line.Relaxator != nil
+		if line.Name == program.Orbital || !inSearch && !slices.Contains(first, line.Name) {
+			names = append(names, line.Name)
+		}
+	}
+	return names
 }
 
 // Read reads a Tree, and repeats its restarts. The fingerprint is empty if they do not fit p.
