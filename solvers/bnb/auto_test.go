@@ -102,7 +102,7 @@ func saddles(size int) *expr.Model {
 	for _, terms := range sides {
 		m.Constrain("", 0, m.Sub(larger, m.Linear(1, terms...)), math.Inf(1))
 	}
-	m.Minimize(larger)
+	m.Minimize(m.Add(larger, m.Apply(expr.OpAbs, x[0]))) // the kink rules out semidefinite bounds
 	return m
 }
 

@@ -21,7 +21,7 @@ func Expose(ctx context.Context, model *expr.Model) (m *expr.Model, origins []in
 	m = &expr.Model{Name: model.Name, Variables: model.Variables}
 	m.Grow(model.Len(), 2*model.Len())
 	m.Constraints = make([]expr.Constraint, 0, len(model.Constraints))
-	e := exposer{m, ctx, enclose.New(m)}
+	e := exposer{Model: m, ctx: ctx, facts: enclose.New(m)}
 	images, exact := make([]expr.ID, model.Len()), enclose.UnderJumps(&model.Graph)
 	for id := range expr.ID(model.Len()) {
 		images[id] = m.Copy(&model.Graph, id, func(arg expr.ID) expr.ID { return images[arg] })
@@ -29,12 +29,17 @@ func Expose(ctx context.Context, model *expr.Model) (m *expr.Model, origins []in
 			images[id] = m.ApplyParam(expr.OpPow, 0.5, e.convexify(m.Args(copied)[0], 1))
 		}
 	}
-	for i, c := range model.Constraints {
-		for e.constrain(c, images[c.Body]); len(origins) < len(m.Constraints); {
+	objective, constraints := images[model.Objectives[0].Body], slices.Clone(model.Constraints)
+	for i := range constraints {
+		constraints[i].Body = images[constraints[i].Body]
+	}
+	e.geometric, e.switched = e.isGeometric(objective, constraints), e.findSwitched(constraints)
+	for i, c := range constraints {
+		for e.constrain(c); len(origins) < len(m.Constraints); {
 			origins = append(origins, i)
 		}
 	}
-	m.Minimize(e.convexify(images[model.Objectives[0].Body], 1))
+	m.Minimize(e.convexify(objective, 1))
 	return m, origins
 }
 
@@ -42,26 +47,36 @@ type exposer struct {
 	*expr.Model
 	ctx   context.Context
 	facts *enclose.Nodes
+	// geometric says that the model is convex in the logarithms of its variables.
+	geometric bool
+	// switched has the variables that a binary switches off.
+	switched map[expr.ID]bool
 }
 
 // constrain adds a constraint, as two if its sides are best served by different bodies.
-func (e exposer) constrain(c expr.Constraint, body expr.ID) {
-	below, above := body, body
+func (e exposer) constrain(c expr.Constraint) {
+	if e.isAffine(c.Body) {
+		e.Constrain(c.Name, c.Lower, c.Body, c.Upper)
+		return
+	}
+	below, above, upper, lower := c.Body, c.Body, c.Upper, -c.Lower
 	if c.Upper < infinity {
-		below = e.convexify(body, 1)
+		below, upper = e.takeLogarithms(below, 1, upper)
+		below = e.convexify(below, 1)
 	}
 	if c.Lower > -infinity {
-		above = e.convexify(body, -1)
+		above, lower = e.takeLogarithms(above, -1, lower)
+		above = e.convexify(above, -1)
 	}
 	if below == above {
-		e.Constrain(c.Name, c.Lower, body, c.Upper)
+		e.Constrain(c.Name, -lower, below, upper)
 		return
 	}
 	if c.Upper < infinity {
-		e.Constrain(c.Name, -infinity, below, c.Upper)
+		e.Constrain(c.Name, -infinity, below, upper)
 	}
 	if c.Lower > -infinity {
-		e.Constrain(c.Name, c.Lower, above, infinity)
+		e.Constrain(c.Name, -lower, above, infinity)
 	}
 }
 
@@ -73,15 +88,17 @@ type product struct {
 
 // convexify rewrites the parts of a sum that are convex when multiplied by sign.
 func (e exposer) convexify(id expr.ID, sign float64) expr.ID {
-	if e.Op(id) != expr.OpSum {
-		return id
-	}
+	return e.completeSquares(e.convexifyTerms(e.multiplyOut(id, sign), sign), sign)
+}
+
+func (e exposer) convexifyTerms(id expr.ID, sign float64) expr.ID {
 	var others []expr.Term
 	var products []product
+	constant, terms := e.termsOf(id)
 	changed := false
-	for k, arg := range e.Args(id) {
-		term := expr.Term{Coef: e.Coefs(id)[k], Node: arg}
-		if x, y, ok := e.asProduct(arg); ok {
+	for _, term := range terms {
+		arg := term.Node
+		if x, y, ok := e.asProduct(arg); ok && (!e.geometric || x == y || sign*term.Coef < 0) {
 			products = append(products, product{term, x, y})
 			continue
 		}
@@ -91,7 +108,7 @@ func (e exposer) convexify(id expr.ID, sign float64) expr.ID {
 		others, changed = append(others, term), changed || term.Node != arg
 	}
 	products, others = e.separateUnbounded(products, others, sign)
-	changed = changed || len(products)+len(others) != len(e.Args(id))
+	changed = changed || len(products)+len(others) != len(terms)
 	for _, form := range connectedForms(products) {
 		terms, ok := e.squares(form, sign)
 		if !ok {
@@ -105,7 +122,7 @@ func (e exposer) convexify(id expr.ID, sign float64) expr.ID {
 	if !changed {
 		return id
 	}
-	return e.Linear(e.Param(id), others...)
+	return e.Linear(constant, others...)
 }
 
 func (e exposer) asProduct(id expr.ID) (x, y expr.ID, ok bool) {
@@ -175,8 +192,8 @@ func (e exposer) squares(form []product, sign float64) ([]expr.Term, bool) {
 		j, _ := slices.BinarySearch(variables, p.y)
 		q.addProduct(i, j, sign*p.Coef)
 	}
+	terms := e.extractDiagonal(q, variables, sign)
 	factors, shifts, ok := factor(e.ctx, q)
-	var terms []expr.Term
 	for j, shift := range shifts {
 		ok = ok && e.facts.Range(variables[j]).IsBounded()
 		terms = append(terms, expr.Term{Coef: -sign * shift, Node: e.Square(variables[j])})
@@ -189,28 +206,4 @@ func (e exposer) squares(form []product, sign float64) ([]expr.Term, bool) {
 		terms = append(terms, expr.Term{Coef: sign * f.weight, Node: e.Square(e.Linear(0, linear...))})
 	}
 	return terms, ok
-}
-
-// exponentialForm writes a product of three or more negative powers as exp(Σ p·log x).
-func (e exposer) exponentialForm(id expr.ID) expr.ID {
-	var logs []expr.Term
-	for stack := []expr.ID{id}; len(stack) > 0; {
-		top := stack[len(stack)-1]
-		stack = stack[:len(stack)-1]
-		switch args := e.Args(top); {
-		case e.Op(top) == expr.OpMul && len(logs)+len(stack) < MaxFactors:
-			stack = append(stack, args...)
-		case e.Op(top) == expr.OpPow && e.Param(top) < 0 && e.facts.Range(args[0]).Lo > 0:
-			logs = append(logs, expr.Term{Coef: e.Param(top), Node: args[0]})
-		default:
-			return id
-		}
-	}
-	if len(logs) < 3 {
-		return id
-	}
-	for k := range logs {
-		logs[k].Node = e.Apply(expr.OpLog, logs[k].Node)
-	}
-	return e.Apply(expr.OpExp, e.Linear(0, logs...))
 }

@@ -18,6 +18,7 @@ type Planner struct {
 
 	handlers []NamedHandler
 	handler  int // the one that is being asked
+	subjects int // those that the handlers have been asked about
 	stronger []Handled
 	needs    []Need
 	inRows   []bool
@@ -63,6 +64,10 @@ func (pl *Planner) indexImplications(implications []domain.Implication) {
 		}
 	}
 }
+
+// FirstSubject is true for just one Subject, at which a handler of the whole problem does its work. Such a handler must come
+// before all that take subjects over.
+func (pl *Planner) FirstSubject() bool { return pl.subjects == 1 }
 
 // Cases gives the intervals of one operand for the two values of another that is binary, if probing has found any.
 func (pl *Planner) Cases(binary, operand int32) ([2]interval.Interval, bool) {
@@ -115,6 +120,7 @@ func (pl *Planner) addRow(row *lp.Row, source int32) {
 // handled reports whether some handler takes a subject over.
 func (pl *Planner) handled(s Subject) bool {
 	pl.stronger = nil
+	pl.subjects++
 	for pl.handler = range pl.handlers {
 		if pl.handlers[pl.handler].Detect(pl, s) {
 			return true

@@ -57,7 +57,7 @@ func (s *Solver) cutUntilStalled(root *frontier.Node, separator *techniques.Inst
 	meter := s.tools.Meter
 	first, start, lastProgress := root.Bound, meter.Work(), meter.Work()
 	for round, stalls := 0, 0; round < maxRounds && meter.Work()-start < maxWork+workPerNonzero*s.tools.Nonzeros && s.ctx.Err() == nil; round++ {
-		if stalls >= maxStalls || stalls >= minStalls && meter.Work()-lastProgress > stallWork || s.dueRelaxator() != nil {
+		if stalls >= maxStalls || stalls >= minStalls && meter.Work()-lastProgress > stallWork || s.Progress().Relaxing && s.dueRelaxator() != nil {
 			break
 		}
 		if s.focus.when, s.focus.round = plugin.CutLoop, round; s.separate(separator) == 0 {

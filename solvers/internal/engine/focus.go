@@ -51,6 +51,13 @@ func (f *focus) DebugPoint() []float64 {
 
 func (f *focus) ReplaceDebugPoint(image []float64) { f.debug.Replace(f.tools.Lift(image)) }
 
+func (f *focus) TreeBound() float64 {
+	if seen := &f.worker.Seen; seen.Open > 0 {
+		return max(f.root.bound, seen.Bound)
+	}
+	return f.root.bound
+}
+
 func (f *focus) RaiseBound(bound float64) {
 	f.debug.CheckBound(f.debug.Watching(), bound, f.tools.Meter.Running().Name)
 	f.worker.Focus.Bound = max(f.worker.Focus.Bound, bound)

@@ -146,6 +146,9 @@ func (s *Solver) boundRoot(n *frontier.Node) relax.Outcome {
 	case relax.Unknown:
 		s.runHeuristics(plugin.WithoutRootLP)
 	}
+	if outcome != relax.Closed && s.relaxatorsClose(n) {
+		return relax.Closed
+	}
 	if outcome = s.cutRoot(n, outcome); outcome == relax.Solved {
 		s.runSeparators(plugin.AfterRootCuts, 0)
 	}
@@ -162,10 +165,22 @@ func (s *Solver) beforeFirstLP(n *frontier.Node) bool {
 		s.focus.RaiseBound(t.Objective.Least(t.Domain.Box))
 		s.reportRoot(n)
 	}
-	if s.startTechniques(); s.runRelaxator() && s.bound >= t.Objective.Enough {
+	if s.startTechniques(); s.relaxatorsClose(n) {
 		return false
 	}
 	return !t.IsLarge() || (s.takeTurn() || s.bound < t.Objective.Enough) && s.propagate()
+}
+
+// relaxatorsClose runs the relaxators for as long as they are due, and reports whether they have settled the root.
+func (s *Solver) relaxatorsClose(n *frontier.Node) bool {
+	for s.stop == "" && s.err == nil && s.runRelaxator() {
+		if s.bound >= s.tools.Objective.Enough {
+			n.Bound = s.bound
+			return true
+		}
+		s.Advance()
+	}
+	return false
 }
 
 // reportRoot records a bound of the root, before a cutoff can weaken what may be claimed.
@@ -193,7 +208,7 @@ func (s *Solver) tightenRoot(n *frontier.Node, outcome relax.Outcome) relax.Outc
 	t := &s.tools
 	for round := 0; outcome != relax.Closed && round < maxRounds && s.ctx.Err() == nil; round++ {
 		before, volume := n.Bound, t.LogVolume(t.Domain.Box)
-		if !s.propagate() {
+		if !s.propagate() || s.relaxatorsClose(n) {
 			return relax.Closed
 		}
 		if _, open := s.runPropagators(plugin.RootRounds, round); !open {

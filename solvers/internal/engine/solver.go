@@ -133,7 +133,7 @@ func (s *Solver) Begin(ctx context.Context, q Query) {
 // beginTree readies the tools for a root: the first, or that of a restart.
 func (s *Solver) beginTree() {
 	t := &s.tools
-	s.root = root{box: s.root.box, bound: -infinity, cutoff: infinity}
+	s.root = root{box: s.root.box[:0], bound: -infinity, cutoff: infinity}
 	s.techniques.RenewAccounts()
 	s.worker.Reset(t.Objective, s.query.Monitor)
 	t.Objective.Reset(t.Problem, s.goal.Cost, s.goal.DropObjective)

@@ -13,6 +13,8 @@ func TestConvexity(t *testing.T) {
 	x, y, p, q, r := m.Continuous("", -5, 5), m.Continuous("", -5, 5), m.Continuous("", 1, 9), m.Continuous("", 1, 9), m.Continuous("", 1, 9)
 	power := func(a expr.ID, exponent float64) expr.ID { return m.ApplyParam(expr.OpPow, exponent, a) }
 	log := func(a expr.ID) expr.ID { return m.Apply(expr.OpLog, a) }
+	exp := func(a expr.ID) expr.ID { return m.Apply(expr.OpExp, a) }
+	z := m.Continuous("", 0, 9)
 	squares := m.Add(m.Square(x), m.Square(y))
 	for name, c := range map[string]struct {
 		body   expr.ID
@@ -32,6 +34,12 @@ func TestConvexity(t *testing.T) {
 		"geometric mean":        {m.Sub(r, m.Mul(power(p, 0.3), power(q, 0.7))), true, "monomials"},
 		"degree above one":      {m.Sub(r, m.Mul(power(p, 0.4), power(q, 0.7))), false, ""},
 		"posynomial":            {m.Sub(m.Mul(m.Mul(power(p, -1), power(q, -2)), power(r, -0.5)), x), true, ""},
+		"closed perspective":    {m.Sub(m.Mul(z, m.Apply(expr.OpExp, m.Div(x, z))), q), true, "perspectives"},
+		"log-sum-exp":           {m.Sub(log(m.Add(exp(x), exp(y))), q), true, "logsumexp"},
+		"exponentials":          {m.Sub(m.Mul(exp(x), exp(y)), q), true, ""},
+		"one long monomial":     {m.Sub(m.Const(20), m.Mul(m.Mul(p, power(q, 2)), r)), true, ""},
+		"affine factors":        {m.Sub(m.Add(m.Mul(m.Add(x, y), m.Add(x, m.Scale(2, y))), m.Square(y)), q), true, ""},
+		"indefinite factors":    {m.Sub(m.Mul(m.Add(x, y), m.Add(x, m.Scale(2, y))), q), false, ""},
 		"composition":           {m.Sub(m.Apply(expr.OpExp, m.Square(x)), log(p)), true, ""},
 	} {
 		model := m.Clone()

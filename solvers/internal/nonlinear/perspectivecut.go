@@ -18,9 +18,9 @@ func PerspectiveCut(pl *convex.Planner, s convex.Subject) bool {
 	if s.Term == nil || s.Term.Unary == nil {
 		return false
 	}
-	for _, implied := range pl.Implications(s.Term.Args[0]) {
-		for value, box := range implied.If {
-			if box.Width() <= sliver*(1+box.Mag()) && box.IsBounded() {
+	for value := range 2 { // the binary that is 0 where the operand is off is most likely its own, and not a rival's
+		for _, implied := range pl.Implications(s.Term.Args[0]) {
+			if box := implied.If[value]; box.Width() <= sliver*(1+box.Mag()) && box.IsBounded() {
 				pl.Strengthen(&onOff{s.Term, s.Side, implied.Switch, float64(value), box, implied.If[1-value]})
 				return false
 			}

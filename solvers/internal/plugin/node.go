@@ -61,7 +61,7 @@ type Node interface {
 	Mark() int
 	// Branchings appends the restrictions that have made the node and its ancestors. They are not known for a node that has been stored.
 	Branchings(list []domain.Change) (_ []domain.Change, known bool)
-	// RootBox holds every point of interest, and Implications what is known of its binaries.
+	// RootBox holds every point of interest, once the root is solved, and Implications what is known of its binaries.
 	RootBox() []interval.Interval
 	Implications() *domain.ImplicationTable
 
@@ -70,6 +70,8 @@ type Node interface {
 	Point() []float64
 	HasPoint() bool
 	Bound() float64
+	// TreeBound is the least bound of the open nodes, without what relaxators have proved.
+	TreeBound() float64
 	// RaiseBound takes a bound on the node's points that are below the objective's Limit.
 	RaiseBound(bound float64)
 	// Propagate draws the consequences of changes to the box, and reports whether a point of interest may be left.

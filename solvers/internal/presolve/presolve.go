@@ -90,6 +90,7 @@ var steps = []step{
 	{"bound tightening", (*state).tightenBounds, false, true, false},
 	{"row tightening", (*state).tightenRows, false, false, false},
 	{"merging parallel rows", (*state).mergeParallelRows, false, false, false},
+	{"recognising rectifiers", (*state).recognizeRectifiers, false, true, false},
 	{"confining angles", (*state).confineAngles, true, false, false},
 	{"dual fixing", (*state).fixDominated, true, true, false},
 	{"fixing dominated columns", (*state).fixDominatedColumns, true, true, true},

@@ -37,6 +37,8 @@ func (s *simplifier) product(a, b form) form {
 	cb, y := s.split(b)
 	switch {
 	case x == y:
+	case len(a.terms) > 1 && isMultiple(a, b):
+		return s.scale(a.terms[0].Coef/b.terms[0].Coef, s.power(b, 2))
 	case s.divides(x, y):
 		return s.scale(ca*cb, s.cancel(x, formOf(&s.out.Graph, y)))
 	case s.divides(y, x):
@@ -45,6 +47,14 @@ func (s *simplifier) product(a, b form) form {
 		return s.distribute(a, b)
 	}
 	return s.scale(ca*cb, s.monomial(x, y))
+}
+
+// isMultiple reports whether a is a multiple of b.
+func isMultiple(a, b form) bool {
+	ratio := a.terms[0].Coef / b.terms[0].Coef
+	matches := func(u, v float64) bool { return enclose.Net(u, -ratio*v) == 0 }
+	return matches(a.constant, b.constant) &&
+		slices.EqualFunc(a.terms, b.terms, func(u, v expr.Term) bool { return u.Node == v.Node && matches(u.Coef, v.Coef) })
 }
 
 // divides reports whether t is never zero, and e is, or has as a term, a quotient by t.

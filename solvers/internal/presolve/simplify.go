@@ -156,6 +156,14 @@ func (s *simplifier) unary(op expr.Op, p float64, a form) form {
 		return s.scale(1/math.Ln2, s.unary(expr.OpLog, 0, a))
 	case expr.OpExpBase:
 		return s.unary(expr.OpExp, 0, s.scale(math.Log(p), a))
+	case expr.OpSin: // an angle and its opposite share their terms
+		if a.terms[0].Coef < 0 {
+			return s.scale(-1, s.unary(op, p, s.scale(-1, a)))
+		}
+	case expr.OpCos:
+		if a.terms[0].Coef < 0 {
+			return s.unary(op, p, s.scale(-1, a))
+		}
 	case expr.OpAbs:
 		if sign := s.sign(a); sign != 0 {
 			return s.scale(sign, a)

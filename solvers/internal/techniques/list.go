@@ -7,7 +7,9 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/cuts"
 	"github.com/sunder-solver/sunder/solvers/internal/effort"
 	"github.com/sunder-solver/sunder/solvers/internal/eliminate"
+	"github.com/sunder-solver/sunder/solvers/internal/fit"
 	"github.com/sunder-solver/sunder/solvers/internal/heuristics"
+	"github.com/sunder-solver/sunder/solvers/internal/moment"
 	"github.com/sunder-solver/sunder/solvers/internal/nonlinear"
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 	"github.com/sunder-solver/sunder/solvers/internal/program"
@@ -35,12 +37,14 @@ var List = []Line{
 		Help: "give big-M constraints on a choice one M for each alternative"},
 
 	// Handlers of nonlinear structures.
+	{Name: "minors", Handler: nonlinear.Minors, Help: "recognise products of complex numbers, and keep their matrix semidefinite"},
 	{Name: "switched", Handler: nonlinear.SwitchedProduct, Help: "give the product of a binary and a variable that it switches its convex hull"},
 	{Name: "cones", Handler: nonlinear.Cone, Help: "recognise second-order cones"},
 	{Name: "norms", Handler: nonlinear.Norm, Help: "recognise Euclidean norms"},
 	{Name: "fractions", Handler: nonlinear.Fraction, Help: "recognise a square over a positive divisor"},
 	{Name: "entropies", Handler: nonlinear.Entropy, Help: "recognise relative entropies"},
 	{Name: "perspectives", Handler: nonlinear.Perspective, Help: "recognise the perspective of a convex or concave function"},
+	{Name: "logsumexp", Handler: nonlinear.LogSumExp, Help: "recognise the logarithm of a sum of exponentials"},
 	{Name: "monomials", Handler: nonlinear.Monomial, Help: "recognise convex and concave products of powers"},
 	{Name: "perspectivecuts", Handler: nonlinear.PerspectiveCut, Help: "add perspective cuts for variables that a binary switches off"},
 	{Name: "chords", Handler: nonlinear.Chord, Help: "add chords of convex functions of integers"},
@@ -54,6 +58,10 @@ var List = []Line{
 		Help: "propagate chains of big-M constraints on differences, as in schedules and layouts"},
 	{Name: "reducedcosts", Propagator: propagate.NewReducedCosts, When: plugin.AfterLP,
 		Help: "tighten each node's bounds by its reduced costs"},
+	{Name: "leadingterms", Propagator: propagate.NewLeadingTerms, When: plugin.RootRounds | plugin.BeforeBranching,
+		Budget: effort.Budget{Floor: 0.01, Reward: 0.3}, Help: "bound the free variables of polynomials by their highest powers"},
+	{Name: "stationary", Propagator: propagate.NewStationary, When: plugin.BeforeBranching,
+		Budget: effort.Budget{Floor: 0.01, Reward: 0.6}, Help: "tighten unconstrained variables by monotonicity and interval Newton steps"},
 	{Name: "obbt", Propagator: propagate.NewOBBT, When: plugin.RootRounds | plugin.BeforeBranching,
 		Budget: effort.Budget{Floor: 0.03, Reward: 0.2, Lasting: true}, Help: "tighten bounds by solving LPs"},
 
@@ -62,6 +70,10 @@ var List = []Line{
 	{Name: "rlt", Separator: separate.NewRLT, When: plugin.EachRound, Help: "add products of linear constraints and bounds"},
 	{Name: "disjunctive", Separator: separate.NewDisjunctive, When: plugin.CutLoop, Budget: effort.Budget{Floor: 0.01, Reward: 0.29},
 		Help: "add cuts from the convex hull of each big-M choice"},
+	{Name: "hessians", Separator: separate.NewHessian, When: plugin.EachRound, Budget: effort.Budget{Floor: 0.005, Reward: 0.6, Allowance: 2000},
+		Help: "add tangents of whole functions of few variables, by their interval Hessians"},
+	{Name: "flowers", Separator: separate.NewFlower, When: plugin.CutLoop, Budget: effort.Budget{Floor: 0.01, Reward: 0.49},
+		Help: "relate multilinear monomials that share factors"},
 	{Name: "cuts", Separator: separate.Integer(cuts.ImpliedBounds, cuts.Cliques, cuts.OddCycles, cuts.MIR, cuts.ZeroHalf, cuts.Gomory),
 		When: plugin.CutLoop, Budget: effort.Budget{Floor: 0.01, Reward: 0.49}, Help: "add cutting planes from integrality"},
 	{Name: "lazyrows", Separator: separate.NewLazyRows, When: plugin.AfterRootCuts,
@@ -112,6 +124,8 @@ var List = []Line{
 		Help: "branch only on those big-M choices that the LP's solution violates"},
 	{Name: "sets", Brancher: branch.NewSets, When: plugin.Always, Budget: effort.Budget{Floor: 0.005, Reward: 0.3, Lasting: true},
 		Help: "branch on halves of a set of binaries of which exactly one is 1"},
+	{Name: "projection", Brancher: fit.NewBrancher, When: plugin.Always, Budget: effort.Budget{Floor: 0.05},
+		Help: "bound a sum of squares by eliminating its linear parameters, and split the others"},
 	{Name: "strong", Brancher: branch.NewStrong, When: plugin.Always, Budget: effort.Budget{Floor: 0.05, Reward: 0.45, Allowance: 100_000, Lasting: true},
 		Help: "initialise pseudo-costs by strong branching"},
 	{Name: "pseudocosts", Brancher: branch.NewPseudocost, When: plugin.Always},
@@ -123,6 +137,8 @@ var List = []Line{
 		Help: "bound convex models by the duals of one interior-point solve"},
 	{Name: "elimination", Relaxator: eliminate.NewRelaxator, When: plugin.Always, Budget: effort.Budget{Floor: 8, Allowance: 125},
 		Help: "solve integer models of small width by dynamic programming"},
+	{Name: "semidefinite", Relaxator: moment.NewRelaxator, When: plugin.Always, Budget: effort.Budget{Floor: 0.02, Reward: 20},
+		Help: "bound polynomial models by semidefinite relaxations, in a second tree"},
 }
 
 const (

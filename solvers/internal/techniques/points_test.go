@@ -81,11 +81,11 @@ func switchedProduct(m *expr.Model) {
 	m.Minimize(m.Sub(m.Scale(0.5, b), m.Mul(x, y)))
 }
 
-// productAtLeastOne has the least x + y with x·y ≥ 1, which is 2. The LP's solution is not feasible.
+// productAtLeastOne has the least |x + y| with x·y ≥ 1, which is 2. The LP's solution is not feasible, as negative numbers have no logarithms.
 func productAtLeastOne(m *expr.Model) {
-	x, y := m.Continuous("", 0.25, 4), m.Continuous("", 0.25, 4)
+	x, y := m.Continuous("", -4, -0.25), m.Continuous("", -4, -0.25)
 	m.Constrain("", 1, m.Mul(x, y), infinity)
-	m.Minimize(m.Add(x, y))
+	m.Minimize(m.Scale(-1, m.Add(x, y)))
 }
 
 func closesWithoutLP(want float64) check {
