@@ -46,7 +46,7 @@ func requireSolved(t *testing.T, r solvers.Result, optimum float64) {
 func requireAhead(t *testing.T, m *expr.Model, aided solvers.Result) {
 	t.Helper()
 	options := solvers.DefaultOptions()
-	program, err := engine.Compile(t.Context(), m, engine.ConfigOf(options))
+	program, err := engine.Compile(t.Context(), m, engine.ConfigOf(options).Leaving("semidefinite"))
 	modeltest.Must(t, err)
 	q := engine.NewQuery(options)
 	q.WorkLimit = aided.Stats["work"].(int64)
@@ -102,7 +102,7 @@ func saddles(size int) *expr.Model {
 	for _, terms := range sides {
 		m.Constrain("", 0, m.Sub(larger, m.Linear(1, terms...)), math.Inf(1))
 	}
-	m.Minimize(m.Add(larger, m.Apply(expr.OpAbs, x[0]))) // the kink rules out semidefinite bounds
+	m.Minimize(larger)
 	return m
 }
 
@@ -217,13 +217,13 @@ func TestTheLeadingSearchIsSavedAndResumed(t *testing.T) {
 }
 
 func TestSurrogatesCloseAStalledTree(t *testing.T) {
-	m := saddles(12)
-	r, log := logged(t.Context(), t, eager, m, nil)
+	m, off := saddles(12), map[string]string{"bnb.semidefinite": "0"} // that bound would close the root
+	r, log := logged(t.Context(), t, eager, m, func(o *solvers.Options) { o.Params = off })
 	if requireSolved(t, r, 1); strings.Count(log, "surrogate bounds join in") != 1 || r.Stats["surrogate_turns_paid"] == 0 {
 		t.Errorf("%v\n%s", r.Stats, log)
 	}
 	requireAhead(t, m, r)
-	r, _ = logged(t.Context(), t, eager, m, func(o *solvers.Options) { o.Threads, o.NodeLimit = 2, 20_000 })
+	r, _ = logged(t.Context(), t, eager, m, func(o *solvers.Options) { o.Threads, o.NodeLimit, o.Params = 2, 20_000, off })
 	requireSolved(t, r, 1)
 }
 

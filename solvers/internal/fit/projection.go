@@ -67,11 +67,12 @@ func (p *projection) orthogonalize() bool {
 			floats.AddScaled(t, -share, p.basis[b*n:][:n])
 		}
 		length := floats.Norm(column, 2)
-		if a == n-1 {
+		switch {
+		case a == n-1:
 			p.atMiddle = length * length
-		} else if !(length > 1e-13*first+1e-140) {
+		case !(length > 1e-13*first+1e-140):
 			return false
-		} else {
+		default:
 			floats.Scale(1/length, column)
 			floats.Scale(1/length, t)
 		}

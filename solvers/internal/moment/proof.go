@@ -14,7 +14,8 @@ import (
 // are the blocks' once each S is shifted by a proven bound on its least eigenvalue. Each monomial of the residual lies in
 // [−1, 1]. The spanning blocks take the residual up first, as its part in their least eigenvalues is far less than its 1-norm.
 func (r *relaxation) prove() float64 {
-	residual := append(r.trial[:0], r.cost...)
+	r.trial = append(r.trial[:0], r.cost...)
+	residual := r.trial
 	size, doubt, additions := floats.Norm(r.cost, 1), r.costErr, len(r.rows)+r.total
 	for k := range r.rows {
 		w := &r.rows[k]

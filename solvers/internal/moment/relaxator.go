@@ -52,7 +52,9 @@ func (r *relaxator) Start(n plugin.Node) {
 	r.eligible = ownObjective && !g.Light && !r.Convex() && products > productsPerOther*others
 }
 
-func (r *relaxator) Pending() bool { return r.tree != nil && len(r.tree.open) > 0 && r.lead >= clearLead }
+func (r *relaxator) Pending() bool {
+	return r.tree != nil && len(r.tree.open) > 0 && r.lead >= clearLead
+}
 
 func (r *relaxator) Due(n plugin.Node) bool {
 	if r.eligible && (r.mayBeDense() || r.affords(readingWork*int64(r.Reduction.Model.Len())+rootIterations*10)) {

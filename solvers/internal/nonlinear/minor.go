@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/internal/base/reuse"
 	"github.com/sunder-solver/sunder/solvers/internal/convex"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
 	"github.com/sunder-solver/sunder/solvers/internal/spectral"
@@ -112,7 +113,7 @@ func (m *minor) Estimate(cut convex.Cut, _ []interval.Interval, x []float64) boo
 	space := eigenSpaces.Get().(*eigenSpace)
 	defer eigenSpaces.Put(space)
 	n := len(m.diagonal)
-	a := append(space.matrix[:0], make([]float64, 4*n*n)...)
+	a := reuse.Zeroed(space.matrix, 4*n*n)
 	set := func(i, j int, v float64) { a[2*n*i+j], a[2*n*j+i] = v, v }
 	for i, d := range m.diagonal {
 		set(i, i, d.Value(x))

@@ -12,7 +12,8 @@ import (
 
 const (
 	// MaxDegree and MaxVariables are the limits of a Monomial.
-	MaxDegree, MaxVariables = 8, math.MaxInt16
+	MaxDegree    = 8
+	MaxVariables = math.MaxInt16
 	// maxExpansion limits the products of terms that multiplying a model out may take.
 	maxExpansion = 2_000_000
 )
