@@ -29,10 +29,11 @@ func nonconvexTerms(t *plugin.Tools) (terms []*lift.Term) {
 	return terms
 }
 
-// findCover is greedy, and prefers the variables in many terms. It avoids those of another cover, which may be nil.
+// findCover is greedy, and prefers the variables in many terms, and shares from 0 to 1: with those fixed, flows can still adapt.
+// It avoids those of another cover, which may be nil.
 // It gives the fixed columns.
 func findCover(p *lift.Problem, terms []*lift.Term, avoid []bool, random *rand.Rand) []bool {
-	const aversion = 1e6
+	const aversion, shareDiscount = 1e6, 0.1
 	c := cover{p, make([]bool, len(p.Box)), make([]float64, len(p.Box))}
 	uses := make([]float64, len(p.Box))
 	for _, t := range terms {
@@ -45,6 +46,8 @@ func findCover(p *lift.Problem, terms []*lift.Term, avoid []bool, random *rand.R
 		if int(j) < p.Variables {
 			if whole[j] = 1 + 0.1*random.Float64(); avoid != nil && avoid[j] {
 				whole[j] = aversion
+			} else if p.Box[j].Lo >= 0 && p.Box[j].Hi <= 1 {
+				whole[j] *= shareDiscount
 			}
 		}
 		for _, operand := range p.Operands(j) {

@@ -11,10 +11,10 @@ type firstSolve struct {
 // NewFirstSolve returns the heuristic.
 func NewFirstSolve(t plugin.Tools) plugin.Heuristic { return &firstSolve{Tools: t} }
 
-// Due leaves linear problems to the LP. The solve gets half of the work, or a sixth if there are integers.
+// Due leaves linear problems to the LP. The solve gets half of the work, or a sixth if there are integers, or if the tree has begun with a point.
 func (h *firstSolve) Due(n plugin.Node) bool {
 	share := int64(2)
-	if len(h.NLP.Integers) > 0 {
+	if len(h.NLP.Integers) > 0 || n.When() != plugin.WhileRelaxing && n.Incumbent() != nil {
 		share = 6
 	}
 	if h.Account.Calls > 0 && (h.rounded || share*h.NLP.RelaxationWork() > h.Meter.Work()) {

@@ -21,8 +21,8 @@ type tabu struct {
 	// A binary may flip again from the iteration in freeFrom on.
 	freeFrom  []int64
 	iteration int64
-	// stalled counts the iterations since the best point has changed. A move that is rated with its repairs counts a quarter.
-	stalled float64
+	// stalled counts the iterations since the best point has changed.
+	stalled int
 	chain   []int32
 	// best is the best point since the last restart. known is the table's value at the incumbent.
 	best             []float64
@@ -45,7 +45,7 @@ func (h *tabu) Run(n plugin.Node) {
 	}
 	var found []float64
 	h.steps = 0
-	for limit := stepsPerWork * (2*h.Nonzeros + h.Meter.Work()/30); h.steps < limit && n.Context().Err() == nil; {
+	for limit := stepsPerWork * (2*h.Nonzeros + h.Meter.Work()/15); h.steps < limit && n.Context().Err() == nil; {
 		if h.step(); h.table.value < h.known-1e-9*(1+math.Abs(h.known)) {
 			found, h.known = append(found[:0], h.x...), h.table.value
 			h.steps += int64(len(found)) / 8
@@ -121,7 +121,7 @@ func (h *tabu) step() {
 	const patience = 4 // iterations for each binary
 	count := len(h.binaries)
 	h.iteration++
-	if h.stalled++; h.stalled > float64(100+patience*count) {
+	if h.stalled++; h.stalled > 100+patience*count {
 		h.shake()
 	} else if j := h.chooseMove(); j >= 0 {
 		h.move(j)
@@ -178,7 +178,6 @@ func (h *tabu) chooseMove() int32 {
 // rate is the objective after a move with its repairs.
 func (h *tabu) rate(j int32) float64 {
 	defer h.undo()
-	h.stalled += 0.25
 	if h.flipAndRepair(j) {
 		return h.table.value
 	}

@@ -70,8 +70,12 @@ func (h *undercover) Run(n plugin.Node) {
 	if relaxation := h.NLP.Relaxation(); relaxation != nil && h.Account.Calls%4 >= 2 {
 		guide = relaxation.X
 	}
-	if h.search(n, guide, true, "undercover"); n.Incumbent() == nil { // often only one side can be fixed at any values
+	h.search(n, guide, true, "undercover")
+	if n.Incumbent() == nil { // often only one side can be fixed at any values
 		h.search(n, guide, true, "undercover")
+	}
+	if n.Incumbent() == nil && h.Account.Calls == 0 { // or else doing nothing is feasible
+		h.search(n, make([]float64, h.Problem.Variables), true, "undercover")
 	}
 }
 
@@ -94,10 +98,16 @@ func (h *alternating) Due(n plugin.Node) bool {
 	return n.Incumbent() != nil && (h.cutoff != h.Objective.Cutoff || h.repeats < sides) && isLong(&h.Tools, n) && h.applies(n)
 }
 
+// Run goes on for as long as each step gains.
 func (h *alternating) Run(n plugin.Node) {
-	if h.cutoff != h.Objective.Cutoff {
-		h.cutoff, h.repeats = h.Objective.Cutoff, 0
+	const minGain = 1e-4
+	for limit := h.Meter.Work() + longSearch + h.Meter.Work()/4; h.Meter.Work() < limit; {
+		if h.cutoff != h.Objective.Cutoff {
+			h.cutoff, h.repeats = h.Objective.Cutoff, 0
+		}
+		h.repeats++
+		if h.search(n, n.Incumbent(), false, "alternating"); h.Objective.Cutoff > h.cutoff-minGain*math.Abs(h.cutoff) {
+			return
+		}
 	}
-	h.repeats++
-	h.search(n, n.Incumbent(), false, "alternating")
 }

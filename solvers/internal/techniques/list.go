@@ -109,7 +109,7 @@ var List = []Line{
 		Help: "fix enough variables to make the model convex, and search what is left"},
 	{Name: "alternating", Heuristic: heuristics.NewAlternating, When: anyTime, Budget: heuristicShare(0.04),
 		Help: "fix each side of the products in turn at the incumbent, and search what is left"},
-	{Name: "tabu", Heuristic: heuristics.NewTabu, When: anyTime, Budget: heuristicShare(0.06),
+	{Name: "tabu", Heuristic: heuristics.NewTabu, When: anyTime, Budget: heuristicShare(0.1),
 		Help: "improve points of polynomial models in binaries by tabu search"},
 	{Name: "basinhopping", Heuristic: heuristics.NewBasinHopping, When: anyTime, Budget: heuristicShare(0.04),
 		Help: "solve locally from points near the incumbent"},
