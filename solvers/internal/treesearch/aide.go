@@ -10,6 +10,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 	"github.com/sunder-solver/sunder/solvers/internal/parallel"
+	"github.com/sunder-solver/sunder/solvers/internal/program"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
@@ -110,6 +111,9 @@ func (t *turnTaker) isDue(s *engine.Solver) bool {
 func (t *turnTaker) takeStanding(s *engine.Solver) (_ Standing, known bool) {
 	tools, before := s.Tools(), t.bound
 	known, t.work, t.bound = t.work > 0 || workOf(s) >= longRoot, workOf(s), s.Worker().Seen.Bound
+	if known && tools.Meter.Row(program.TreeRestarts).Calls > 0 { // the new tree has yet to reach what the old one had proved
+		t.bound = max(t.bound, before)
+	}
 	enough := tools.Objective.Enough
 	gain := tree.Gain(interval.Interval{Lo: before, Hi: enough}, interval.Interval{Lo: t.bound, Hi: enough})
 	return Standing{tools.Reduction.Model, tools.Convex(), t.work, s.Progress().RootWork, t.bound, gain, false, &t.threads}, known
