@@ -165,7 +165,7 @@ func (s *aidedSearch) aid(ctx context.Context, standing treesearch.Standing) boo
 		r.joinTree(standing, s.monitor.Cutoff())
 		standing.Threads.Lock()
 		r.run(ctx)
-		if standing.Threads.Unlock(); s.err != nil || r.isOver() && !s.monitor.Closed() {
+		if standing.Threads.Unlock(); s.err != nil || r.isOver() && !s.monitor.Refuted() {
 			return false
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/sunder-solver/sunder/expr"
@@ -16,6 +17,8 @@ import (
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
 	"github.com/sunder-solver/sunder/solvers/internal/specimen"
+	"github.com/sunder-solver/sunder/solvers/internal/tree"
+	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
 )
 
 // eager asks for help at the first stall, which keeps the tests short.
@@ -141,6 +144,22 @@ func TestManyScenariosHaveTheFirstTurn(t *testing.T) {
 	if r, _ = chosen(t, m, func(o *solvers.Options) { o.RelativeGap, o.NodeLimit = 0, 2 }); r.Stop != solvers.NodeLimit || r.Nodes != 2 {
 		t.Errorf("%s after %d nodes", r.Stop, r.Nodes)
 	}
+}
+
+// The blocks may end within the gap, and yet short of the bound at which the tree would.
+func TestTheTreeEndsWhenTheBlocksHaveClosedTheGap(t *testing.T) {
+	m, optimum := haverly(4)
+	o := solvers.DefaultOptions()
+	monitor, ctx, cancel := tree.Start(t.Context(), m, o)
+	defer cancel()
+	exact, _ := logged(t.Context(), t, method{}, m, nil)
+	monitor.Offer(exact.X, "start")
+	monitor.Advance(ctx, exact.Objective+0.995*o.RelativeGap*optimum, 0, 0)
+	s := &aidedSearch{ctx: ctx, model: m, options: o, monitor: monitor}
+	if s.findBlocks(ctx, false); s.aid(ctx, treesearch.Standing{Threads: new(sync.Mutex)}) {
+		t.Error("the tree goes on")
+	}
+	modeltest.Must(t, s.stopAides())
 }
 
 func TestLongerBlocksTakeOverAChain(t *testing.T) {

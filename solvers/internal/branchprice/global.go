@@ -189,7 +189,7 @@ func (s *Search) easeCentre() {
 func (s *Search) searchBlocks() bool {
 	lack := func(b *block) float64 { _, value := b.best(b.multiplier); return min(value-b.bound, 1e100) }
 	left := slices.SortedStableFunc(slices.Values(s.blocks), func(a, b *block) int { return cmp.Compare(lack(b), lack(a)) })
-	batch, total, rough := max(2*s.workers(), len(left)/16), claims(left), min(s.level-s.bound, math.Abs(s.level))/ladder
+	batch, total, rough := max(2, 8*(s.workers()-1), len(left)/16), claims(left), min(s.level-s.bound, math.Abs(s.level))/ladder
 	for sharpening := 1.0; len(left) > 0 && s.advance(s.bound); {
 		gap, beyond := s.wanted(s.level)/total, s.dual-s.monitor.Cutoff()
 		for _, b := range left {
@@ -203,6 +203,7 @@ func (s *Search) searchBlocks() bool {
 		}
 		part := left[:min(batch, len(left))]
 		left = left[len(part):]
+		slices.SortStableFunc(part, func(a, b *block) int { return cmp.Compare(b.claim, a.claim) }) // so that the threads end together
 		s.inParallel(len(part), func(worker, k int) {
 			part[k].priceGlobally(s.ctx, worker, sharpening*gap*part[k].claim, s.effort, s.options)
 		})
