@@ -23,7 +23,7 @@ type matrix struct {
 	offsets []span
 	// rescaled says that some columns stand for unknown multiples of the model's.
 	rescaled bool
-	// vanishes says, by column, that it is 0 where the only nonlinear parameter is.
+	// vanishes says, by column, that it is 0, or a multiple of the intercept's column, where the only nonlinear parameter is 0.
 	vanishes []bool
 	middle   []span
 }
@@ -31,10 +31,18 @@ type matrix struct {
 func newMatrix(m *model, variables int) *matrix {
 	a := &matrix{model: m, functions: centered.New(&m.graph, m.entries), width: len(m.linear) + 1, slopes: make([][]span, len(m.nonlinear))}
 	a.functions.Evaluate(make([]span, variables))
-	a.vanishes = slices.Repeat([]bool{len(m.nonlinear) == 1}, a.width)
-	for e := range m.entries {
-		j := e % a.width
-		a.vanishes[j] = a.vanishes[j] && j < len(m.linear) && a.functions.Defined(e) && a.functions.Range(e) == span{}
+	a.vanishes = make([]bool, a.width)
+	level, intercept := make([]bool, a.width), false // level says that a column's entries are one number there
+	for j := range m.linear {
+		first, constant := a.functions.Range(j), true
+		level[j] = first.IsPoint() && len(m.nonlinear) == 1
+		for e := j; e < len(m.entries); e += a.width {
+			level[j], constant = level[j] && a.functions.Defined(e) && a.functions.Range(e) == first, constant && len(a.functions.Variables(e)) == 0
+		}
+		intercept, level[j] = intercept || level[j] && constant && first.Lo != 0, level[j] && !constant
+	}
+	for j := range m.linear {
+		a.vanishes[j] = level[j] && (intercept || a.functions.Range(j).Lo == 0)
 	}
 	return a
 }
@@ -84,7 +92,7 @@ func (a *matrix) encloseAboutMiddle(box []span) {
 			continue
 		}
 		for k, slope := range a.functions.Slopes(e) {
-			if a.vanishes[e%a.width] && box[a.nonlinear[0]].Contains(0) { // the column is the parameter times its slopes
+			if a.vanishes[e%a.width] && box[a.nonlinear[0]].Contains(0) { // what matters of the column is the parameter times its slopes
 				a.center[e], a.rescaled = slope, true
 			} else {
 				a.slopes[slices.Index(a.nonlinear, int(a.functions.Variables(e)[k]))][e] = slope

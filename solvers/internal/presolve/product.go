@@ -195,6 +195,10 @@ func (s *simplifier) power(a form, p float64) form {
 	if p == 1 {
 		return a
 	}
+	if p == -1 && len(a.terms) == 1 && a.constant == a.terms[0].Coef && s.out.Op(a.terms[0].Node) == expr.OpExp {
+		exponent := formOf(&s.out.Graph, s.out.Args(a.terms[0].Node)[0])
+		return s.scale(1/a.constant, s.unary(expr.OpLogistic, 0, s.scale(-1, exponent)))
+	}
 	c, x := s.split(a)
 	scale := math.Pow(c, p)
 	if magnitude := math.Abs(scale); !(magnitude > 1e-9 && magnitude < 1e9) { // also NaN, from a negative c

@@ -126,6 +126,7 @@ var List = []Line{
 		Help: "branch on halves of a set of binaries of which exactly one is 1"},
 	{Name: "projection", Brancher: fit.NewBrancher, When: plugin.Always, Budget: effort.Budget{Floor: 0.05},
 		Help: "bound a sum of squares by eliminating its linear parameters, and split the others"},
+	{Name: "inputs", Brancher: branch.NewInputs, When: plugin.Always, Help: "also split the few variables that determine all others"},
 	{Name: "strong", Brancher: branch.NewStrong, When: plugin.Always, Budget: effort.Budget{Floor: 0.05, Reward: 0.45, Allowance: 100_000, Lasting: true},
 		Help: "initialise pseudo-costs by strong branching"},
 	{Name: "pseudocosts", Brancher: branch.NewPseudocost, When: plugin.Always},

@@ -73,6 +73,23 @@ func init() {
 		},
 		company: []string{"multistart"}, check: fewerNodes(0.8),
 	}
+	trials["inputs"] = trial{
+		model: func(m *expr.Model) { // a network with two inputs and two layers
+			s := &sampled{Model: m, Rand: rand.New(rand.NewPCG(1, 1))}
+			layer := s.variables(2, -2, 2)
+			for range 2 {
+				var next []expr.ID
+				for range 9 {
+					u := s.variable(-infinity, infinity)
+					m.Constrain("", 0, m.Sub(u, s.mix(append(layer, m.Const(1))...)), 0)
+					next = append(next, m.Apply(expr.OpTanh, u))
+				}
+				layer = next
+			}
+			m.Minimize(s.mix(layer...))
+		},
+		company: []string{"pseudocosts"}, nodes: 2000, check: fewerNodes(0.9),
+	}
 	trials["projection"] = trial{
 		model: func(m *expr.Model) { // the oxygen demand of Bates and Watts (1988, table A1.4), whose least sum of squares is 25.99
 			height, rate := m.Continuous("", -infinity, infinity), m.Continuous("", -infinity, infinity)
@@ -247,13 +264,13 @@ var families = map[string]func(s *sampled){
 	},
 	"projection": func(s *sampled) {
 		x, p := s.variables(2, -infinity, infinity), s.variables(2, -infinity, infinity)
-		shape, squares := s.IntN(4), []expr.ID{}
+		shape, degree, squares := s.IntN(4), float64(2*s.IntN(2)), []expr.ID{}
 		for i := range 7 {
 			t := s.Const(0.5 * float64(i+1))
 			curve := []expr.ID{
 				s.Apply(expr.OpExp, s.Mul(t, p[0])), s.Div(t, s.Add(t, p[0])), s.Apply(expr.OpTanh, s.Mul(t, p[0])), s.Div(s.Add(t, p[1]), s.Add(s.Square(t), s.Square(p[0]))),
 			}[shape]
-			residual := s.Add(s.Mul(x[0], curve), s.Mul(x[1], s.Square(t)), s.Const(s.NormFloat64()))
+			residual := s.Add(s.Mul(x[0], curve), s.Mul(x[1], power(s.Model, t, degree)), s.Const(s.NormFloat64()))
 			if shape == 2 {
 				named := s.defined(-infinity, infinity, residual)
 				s.Constrain("", 0, s.Sub(s.Scale(2, residual), s.Scale(2, named)), 0)
@@ -420,6 +437,10 @@ func TestRewritingsGiveTheRootItsBound(t *testing.T) {
 			m.Constrain("", -infinity, m.Add(b...), 1)
 			m.Minimize(m.Add(terms...))
 		}, 2},
+		"logistic function": {func(m *expr.Model) { // it is convex for negative x, and has the slope 3/16 at −log 3
+			x := m.Continuous("", -9, 0)
+			m.Minimize(m.Sub(m.Div(m.Const(16), m.Add(m.Const(1), m.Apply(expr.OpExp, m.Scale(-1, x)))), m.Scale(3, x)))
+		}, 4 + 3*math.Log(3)},
 		"rectifier": {func(m *expr.Model) { // max(x, 0) is at most 2
 			x, z, slack := m.Continuous("", -1, 2), m.Continuous("", 0, infinity), m.Continuous("", 0, infinity)
 			m.Constrain("", 0, dot(m, []float64{1, -1, 1}, x, z, slack), 0)
