@@ -109,6 +109,7 @@ type aidedSearch struct {
 func (s *aidedSearch) runBlocksFirst(ctx context.Context) (_ solvers.Result, final bool, _ error) {
 	treesearch.OfferStart(ctx, s.model, s.options, s.monitor)
 	if result, over := treesearch.Open(ctx, s.model, s.options, s.monitor); over {
+		s.treeWork, _ = result.Stats["work"].(int64)
 		return result, true, nil
 	}
 	for slack := s.monitor.ResumesSlack(); ; slack = true {
