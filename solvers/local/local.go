@@ -3,6 +3,7 @@
 package local
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -29,19 +30,36 @@ func init() {
 type method struct{}
 
 func (method) Solve(ctx context.Context, model *expr.Model, options solvers.Options) (solvers.Result, error) {
+	untilPoint, endSearch := context.WithCancel(ctx)
+	defer endSearch()
+	usersFound := options.Found
+	options.Found = func(x []float64, value float64) {
+		if endSearch(); usersFound != nil {
+			usersFound(x, value)
+		}
+	}
 	monitor, ctx, cancel := tree.Start(ctx, model, options)
 	defer cancel()
+	defer context.AfterFunc(ctx, endSearch)()
 	start, _ := engine.StartPoint(model)
 	monitor.Offer(start, "start")
-	if hasChoices(model) {
-		return searchFirstPoint(ctx, model, options, monitor)
-	}
 	r := nlp.Whole(model, start)
+	if hasChoices(model) { // the tree makes them
+		result, err := treesearch.Run(untilPoint, model, options, monitor)
+		if err != nil || result.X == nil || result.Status != solvers.Limit {
+			if result.Stop == solvers.Interrupted {
+				result.Stop = cmp.Or(tree.StopOf(ctx), result.Stop)
+			}
+			return result, err
+		}
+		choices := nlp.Choose(model, result.X)
+		r = choices.Request(result.X, 0)
+	}
 	r.Tolerance, r.MaxIterations, r.Thorough = options.FeasibilityTolerance, iterationsParam.Int(options), true
 	end := nlp.New(model).Solve(ctx, r)
 	monitor.Offer(end.X, "local solve")
 	bound := math.Inf(-1)
-	if end.Status == nlp.Converged {
+	if end.Status == nlp.Converged && !hasChoices(model) {
 		bound = tangent.ModelBound(ctx, model, end.X, end.Duals)
 	}
 	stop, message := monitor.Advance(ctx, bound, 0, 0), ""
@@ -70,15 +88,4 @@ func explain(status nlp.Status) (solvers.Stop, string) {
 func hasChoices(m *expr.Model) bool {
 	return len(m.Assertions)+len(m.Sets)+len(m.Complements) > 0 ||
 		slices.ContainsFunc(m.Variables, func(v expr.Variable) bool { return v.Semi || v.Integer })
-}
-
-// searchFirstPoint runs the tree until it has a point, which its heuristics make locally optimal for its discrete choices.
-func searchFirstPoint(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) (solvers.Result, error) {
-	options.Threads = 1
-	return treesearch.RunWith(ctx, model, options, monitor, func(_ context.Context, v engine.Visit) {
-		if best := v.Incumbent(); best != nil && v.Relaxed {
-			v.Polish(best)
-			v.Halt(solvers.LocalOptimum)
-		}
-	})
 }

@@ -20,7 +20,7 @@ func (h *firstSolve) Due(n plugin.Node) bool {
 	if h.Account.Calls > 0 && (h.rounded || share*h.NLP.RelaxationWork() > h.Meter.Work()) {
 		return false
 	}
-	return !isNearlyLinear(&h.Tools) && isOpen(&h.Tools, n) && isWarm(&h.Tools, n) && (len(h.NLP.Integers) == 0 || h.IsLarge() || isLong(&h.Tools, n))
+	return !isNearlyLinear(&h.Tools) && isOpen(&h.Tools, n) && isWarm(&h.Tools, n) && (len(h.NLP.Integers) == 0 || h.IsLarge() || n.Incumbent() == nil && isLong(&h.Tools, n))
 }
 
 func (h *firstSolve) Run(n plugin.Node) {

@@ -21,14 +21,14 @@ const nearlyFeasible = 1e-4
 func NewNLPDiving(t plugin.Tools) plugin.Heuristic { return &nlpDiving{t} }
 
 func (h *nlpDiving) Due(n plugin.Node) bool {
-	const solvesPerDive = 4
+	const solvesPerDive, laterIfSmall = 4, 10
 	if len(h.NLP.Integers) == 0 || isNearlyLinear(&h.Tools) || solvesPerDive*h.NLP.RelaxationWork() > h.Meter.Work() {
 		return false
 	}
 	if known := h.NLP.Relaxation(); known == nil && h.IsLarge() || known != nil && known.Violation > nearlyFeasible {
 		return false
 	}
-	return (isLong(&h.Tools, n) && !h.Convex() || n.Incumbent() == nil && isWarm(&h.Tools, n)) && withinBudget(&h.Tools, n, 1)
+	return (isLong(&h.Tools, n) && !h.Convex() && (h.IsLarge() || h.Meter.Work() > laterIfSmall*longSearch) || n.Incumbent() == nil && isWarm(&h.Tools, n)) && withinBudget(&h.Tools, n, 1)
 }
 
 func (h *nlpDiving) Run(n plugin.Node) {

@@ -33,8 +33,13 @@ type tabu struct {
 // NewTabu returns the heuristic.
 func NewTabu(t plugin.Tools) plugin.Heuristic { return &tabu{Tools: t} }
 
+// Due gives a small model half of the share: its tree is likely to end.
 func (h *tabu) Due(n plugin.Node) bool {
-	return !h.unsuitable && len(h.NLP.Integers) > 0 && n.Incumbent() != nil && hasOwnGoal(n) && isWarm(&h.Tools, n) && withinBudget(&h.Tools, n, 1)
+	urgency := 0.5
+	if h.IsLarge() {
+		urgency = 1
+	}
+	return !h.unsuitable && len(h.NLP.Integers) > 0 && n.Incumbent() != nil && hasOwnGoal(n) && isWarm(&h.Tools, n) && withinBudget(&h.Tools, n, urgency)
 }
 
 func (h *tabu) Run(n plugin.Node) {
