@@ -74,7 +74,10 @@ func TestNoIterateProvesTooMuch(t *testing.T) {
 			r = relaxationOfOrder(r.problem, r.degree, maxSide)
 			r.load(boxOf(m), nil)
 		}
-		bound := r.solve(t.Context(), 1+random.IntN(6), func(int) float64 { return infinity })
+		bound := r.runPeriod(t.Context())
+		for range random.IntN(6) {
+			bound = r.runPeriod(t.Context())
+		}
 		for k := range r.duals[0] { // even nonsense must give a true bound
 			r.duals[0][k] += 1e-3 * random.NormFloat64()
 		}
@@ -126,8 +129,8 @@ func TestKnownBounds(t *testing.T) {
 		m := new(expr.Model)
 		c.build(m)
 		r, bound := loaded(m), -infinity
-		for try := 0; try < 20 && bound < c.want-1e-3; try++ {
-			bound = r.solve(t.Context(), 50, func(int) float64 { return c.want - 1e-3 })
+		for try := 0; try < 500 && bound < c.want-1e-3; try++ {
+			bound = r.runPeriod(t.Context())
 		}
 		if bound > c.want || bound < c.want-1e-3 {
 			t.Errorf("%s: the bound is %v, want %v", name, bound, c.want)

@@ -32,6 +32,7 @@ type relaxation struct {
 	weight, spanning, inverseWeight []float64
 
 	iterate
+	progress
 	collector collector
 	projector spectral.Projector
 	// operations counts those that the projector does not, and blockOperations are the projector's in the last step.
@@ -147,6 +148,7 @@ func (r *relaxation) load(box []interval.Interval, start *iterate) {
 		r.substitute(r.constraints[c].body, &r.bodies[c])
 		r.bodies[c].normalize()
 	}
+	r.bounds = r.bounds[:0]
 	r.weigh()
 	r.restore(start)
 }

@@ -16,8 +16,8 @@ const (
 	nearlyClosed = 0.02
 	// From a clear lead on, the search counts on this tree. With the full lead it gets all of its budget.
 	clearLead, fullLead = 3, 40
-	// A root takes about this many iterations.
-	rootIterations = 300
+	// A trial takes about this many iterations, and gets this many times the least share.
+	trialIterations, trialUrgency = 200, 10
 	// Reading the model takes about this much work for each of its nodes.
 	readingWork = 2
 )
@@ -53,16 +53,16 @@ func (r *relaxator) Start(n plugin.Node) {
 }
 
 func (r *relaxator) Pending() bool {
-	return r.tree != nil && len(r.tree.open) > 0 && r.lead >= clearLead
+	return r.tree != nil && !r.tree.isDone() && r.lead >= clearLead
 }
 
 func (r *relaxator) Due(n plugin.Node) bool {
-	if r.eligible && (r.mayBeDense() || r.affords(readingWork*int64(r.Reduction.Model.Len())+rootIterations*10)) {
+	if r.eligible && (r.mayBeDense() || r.affords(readingWork*int64(r.Reduction.Model.Len())+trialIterations*20, true)) {
 		r.read(n)
 	}
 	t := r.tree
 	switch {
-	case t == nil || len(t.open) == 0:
+	case t == nil || t.isDone():
 		return false
 	case n.TreeBound() == -infinity && t.relaxation.density >= denseShare && len(r.Problem.Terms) >= denseTerms:
 		terms := int64(len(r.Problem.Terms))
@@ -71,11 +71,11 @@ func (r *relaxator) Due(n plugin.Node) bool {
 			work *= 8
 		}
 		return r.Account.Spent <= work
-	case t.solved == 0:
-		return r.affords(rootIterations * t.relaxation.iterationWork())
+	case r.Account.Calls == 0:
+		return r.affords(trialIterations*t.relaxation.iterationWork(), true)
 	}
 	r.lead = r.leadOver(n.TreeBound())
-	return r.affords(0)
+	return r.affords(0, t.solved == 0 && t.relaxation.value > n.TreeBound()) // an unfinished root may still get ahead
 }
 
 func (r *relaxator) mayBeDense() bool {
@@ -84,10 +84,10 @@ func (r *relaxator) mayBeDense() bool {
 }
 
 // affords reports whether the budget has room for some more work.
-func (r *relaxator) affords(work int64) bool {
+func (r *relaxator) affords(work int64, onTrial bool) bool {
 	budget := r.Account.Budget
-	if r.tree == nil || r.tree.solved == 0 {
-		budget.Floor *= 5 // for a trial
+	if onTrial {
+		budget.Floor *= trialUrgency
 	}
 	return budget.Allows(r.Account.Spent+work, r.Meter.Work()-r.Account.Spent, min(1, r.lead/fullLead))
 }
@@ -125,7 +125,7 @@ func rootBox(t *plugin.Tools, n plugin.Node) []interval.Interval {
 
 func (r *relaxator) Solve(n plugin.Node) (float64, []float64) {
 	began := r.Meter.Total()
-	r.tree.solveBest(n)
+	r.tree.advance(n)
 	r.Account.Record(began, false)
 	return r.tree.bound(), nil
 }

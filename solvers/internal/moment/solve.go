@@ -7,40 +7,48 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// solve iterates until the bound reaches the cutoff, or no longer promises to. It asks for the cutoff after each period.
-func (r *relaxation) solve(ctx context.Context, maxPeriods int, cutoff func(period int) float64) (bound float64) {
-	const period, patience, openShare = 20, 6, 0.4
-	bound = -infinity
-	var earlier [3]float64 // the bounds of the last periods
-	for round := 0; round < maxPeriods && ctx.Err() == nil; round++ {
-		for step := range period {
-			if step%(period/2) == 0 {
-				r.separate()
-			}
-			r.advance()
-		}
-		proved, value := r.prove(), floats.Dot(r.cost, r.y)
-		if bound = max(bound, proved); bound > r.ceiling() {
-			return infinity
-		}
-		goal := cutoff(round)
-		if bound >= goal {
-			break
-		}
-		// The relaxation's optimum is most likely between the bound and the value. Go on while that may close much of the gap.
-		gap := min(goal-bound, max(math.Abs(bound), 1e-3*floats.Norm(r.cost[1:], 1)))
-		gain, open := bound-earlier[round%len(earlier)], math.Abs(value-proved)
-		if round >= len(earlier) && gain*patience < gap && open < openShare*gap {
-			break
-		}
-		earlier[round%len(earlier)] = bound
+// period is the number of steps between two proofs.
+const period = 20
+
+// progress is how the solve on the present box has gone.
+type progress struct {
+	// bounds has the best so far after each period. proved and value are the last bound and the objective at the last moments.
+	bounds        []float64
+	proved, value float64
+}
+
+// runPeriod gives the best bound on the present box so far.
+func (r *relaxation) runPeriod(ctx context.Context) float64 {
+	bound := -infinity
+	if len(r.bounds) > 0 {
+		bound = r.bounds[len(r.bounds)-1]
 		r.balance()
-		if !(floats.Norm(r.y, 2) < 100*math.Sqrt(float64(r.total))) { // the steps are inexact, and have overshot
-			r.overRelaxation = 1
-			r.restore(nil)
-		}
 	}
+	if !(floats.Norm(r.y, 2) < 100*math.Sqrt(float64(r.total))) { // the steps are inexact, and have overshot
+		r.overRelaxation = 1
+		r.restore(nil)
+	}
+	for step := 0; step < period && ctx.Err() == nil; step++ {
+		if step%(period/2) == 0 {
+			r.separate()
+		}
+		r.advance()
+	}
+	r.proved, r.value = r.prove(), floats.Dot(r.cost, r.y)
+	if bound = max(bound, r.proved); bound > r.ceiling() {
+		bound = infinity
+	}
+	r.bounds = append(r.bounds, bound)
 	return bound
+}
+
+// hasStalled reports whether more periods are unlikely to close much of the gap to a goal.
+// The relaxation's optimum is most likely between the last bound and the value.
+func (p *progress) hasStalled(goal, size float64) bool {
+	const span, patience, openShare = 3, 6, 0.4
+	last := len(p.bounds) - 1
+	gap := min(goal-p.bounds[last], max(math.Abs(p.bounds[last]), 1e-3*size))
+	return last >= span && patience*(p.bounds[last]-p.bounds[last-span]) < gap && math.Abs(p.value-p.proved) < openShare*gap
 }
 
 // blame gives, by moment of a t, its part in the amount by which the moments miss the products of the first ones.

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/candidates"
 	"github.com/sunder-solver/sunder/solvers/internal/domain"
@@ -22,6 +24,8 @@ type tree struct {
 	relaxation *relaxation
 	scratch    *domain.Domain
 	open       queue
+	// focus is the node that the relaxation and the scratch domain are at, if any.
+	focus *node
 	// floor is the least bound of the nodes that have been closed or given up.
 	floor       float64
 	solved      int64
@@ -47,16 +51,47 @@ func newTree(t *plugin.Tools, r *relaxation, box []interval.Interval) *tree {
 
 // bound holds for all points below the objective's Limit.
 func (t *tree) bound() float64 {
-	if len(t.open) == 0 {
-		return t.floor
+	bound := t.floor
+	if t.focus != nil {
+		bound = min(bound, t.focus.bound)
 	}
-	return min(t.floor, t.open[0].bound)
+	if len(t.open) > 0 {
+		bound = min(bound, t.open[0].bound)
+	}
+	return bound
 }
 
-// solveBest solves the node with the least bound, and opens its children.
-func (t *tree) solveBest(search plugin.Node) {
-	const rootPeriods, nodePeriods = 100, 40
-	n, r := heap.Pop(&t.open).(node), t.relaxation
+func (t *tree) isDone() bool { return t.focus == nil && len(t.open) == 0 }
+
+// advance runs one period at a node, and then opens its children if it has stalled.
+func (t *tree) advance(search plugin.Node) {
+	const rootPeriods, nodePeriods, pointsEvery = 100, 40, 8
+	if t.focus == nil && !t.selectBest(search) {
+		return
+	}
+	defer t.book()
+	n, r, maxPeriods := t.focus, t.relaxation, nodePeriods
+	if t.solved == 0 {
+		maxPeriods = rootPeriods
+	}
+	n.bound = max(n.bound, r.runPeriod(search.Context()))
+	stalled := len(r.bounds) >= maxPeriods || r.hasStalled(t.Objective.Cutoff, floats.Norm(r.cost[1:], 1))
+	if n.bound < t.Objective.Cutoff && (stalled || len(r.bounds)%pointsEvery == 3) {
+		t.findPoints(search)
+	}
+	if n.bound < t.Objective.Cutoff && !stalled {
+		return
+	}
+	if n.bound >= t.Objective.Cutoff || !t.branch(n.bound, t.scratch.Box[:len(n.box)]) {
+		t.floor = min(t.floor, n.bound)
+	}
+	t.focus = nil
+	t.solved++
+}
+
+// selectBest loads the node with the least bound, and reports whether that is still open.
+func (t *tree) selectBest(search plugin.Node) bool {
+	n := heap.Pop(&t.open).(node)
 	if n.start != nil {
 		t.savedWords -= n.start.size()
 	} else {
@@ -64,29 +99,11 @@ func (t *tree) solveBest(search plugin.Node) {
 	}
 	if n.bound >= t.Objective.Cutoff {
 		t.floor = min(t.floor, n.bound)
-		return
+	} else if t.confine(n.box, rootBox(t.Tools, search)) {
+		t.relaxation.load(t.scratch.Box, n.start)
+		t.focus = &n
 	}
-	if !t.confine(n.box, rootBox(t.Tools, search)) {
-		return
-	}
-	box, periods := t.scratch.Box[:len(n.box)], nodePeriods
-	if t.solved++; t.solved == 1 {
-		periods = rootPeriods
-	}
-	r.load(box, n.start)
-	n.bound = max(n.bound, r.solve(search.Context(), periods, func(period int) float64 {
-		if period%8 == 2 {
-			t.findPoints(search)
-		}
-		return t.Objective.Cutoff
-	}))
-	if n.bound < t.Objective.Cutoff {
-		t.findPoints(search)
-	}
-	if n.bound >= t.Objective.Cutoff || !t.branch(n.bound, box) {
-		t.floor = min(t.floor, n.bound)
-	}
-	t.book()
+	return t.focus != nil
 }
 
 func (t *tree) book() {
