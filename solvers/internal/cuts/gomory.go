@@ -22,7 +22,7 @@ func (s *Separator) separateGomory() {
 	sortBestFirst(fractional)
 	s.weights = reuse.Zeroed(s.weights, len(s.rows))
 	failures := 0
-	for _, f := range fractional[:min(len(fractional), maxRows)] {
+	for _, f := range fractional[:min(len(fractional), max(maxRows, len(fractional)/20))] {
 		if s.exhausted() || failures == maxFailures {
 			return
 		}

@@ -18,7 +18,7 @@ import (
 const (
 	maxRLTRowLength = 64
 	maxRLTEntries   = 400_000
-	// These many cuts are taken in a round.
+	// These many cuts are taken in a round. At the root of a large model it is one for every hundred rows.
 	rootRLTCuts, nodeRLTCuts = 100, 20
 )
 
@@ -53,10 +53,10 @@ type multiple struct {
 func findMultiples(p *lift.Problem, plan *convex.Plan) []multiple {
 	partners := productsByColumn(p, plan)
 	var found []multiple
-	entries := 0
+	entries, room := 0, max(maxRLTEntries, 2*int(p.Nonzeros()))
 	place := map[int32]int{}
 	for _, row := range plan.Rows {
-		if len(row.Index) < 2 || len(row.Index) > maxRLTRowLength || entries > maxRLTEntries {
+		if len(row.Index) < 2 || len(row.Index) > maxRLTRowLength || entries > room {
 			continue
 		}
 		clear(place)
@@ -120,7 +120,7 @@ type product struct {
 func (r *rlt) Separate(n plugin.Node) {
 	violated, limit := r.violated[:0], nodeRLTCuts
 	if n.Depth() == 0 {
-		limit = rootRLTCuts
+		limit = max(rootRLTCuts, len(r.Plan.Rows)/100)
 	}
 	for k := range r.multiples {
 		m := &r.multiples[k]
