@@ -16,6 +16,8 @@ func TestEmbeddedSolveLeavesNothingBehind(t *testing.T) {
 	l := newLab(t)
 	c, sol := l.points(), filepath.Join(t.TempDir(), "answer.sol")
 	solve := l.solve(c, "method=auto", "cluster=embedded", "cluster:listen="+anyPort, "--output", sol)
+	// A worker that came earlier could use up its idle time during the ramp-up.
+	solve.await("the ramp-up leaves")
 	worker := l.worker(solve.embeddedURL(), "threads=2", "cluster:idle=2")
 	solve.solves(c)
 	l.start("sunder", "check", c.path, sol).exits(0)
