@@ -26,6 +26,8 @@ const (
 	// size is exponential in that number, and its root alone may take longer than their whole search.
 	// A large block counts once for each nodesPerBlock of its graph.
 	firstByBlocks, nodesPerBlock = 16, 40
+	// firstMerit is the least merit for that, since no number of blocks makes up for a weak bound.
+	firstMerit = 0.2
 )
 
 // automatic is the method as method=auto runs it: the tree, in a race with searches by blocks, and
@@ -48,7 +50,7 @@ func volunteer(_ context.Context, model *expr.Model) (solvers.Solver, string) {
 	case p.Stated:
 		a.blocksFirst = true
 		return a, fmt.Sprintf("the suffixes state %v, so branch-and-price has the first turn", p)
-	case weight(p)*max(1, float64(model.Len()/p.Blocks)/nodesPerBlock) >= firstByBlocks:
+	case p.Merit >= firstMerit && weight(p)*max(1, float64(model.Len()/p.Blocks)/nodesPerBlock) >= firstByBlocks:
 		a.blocksFirst = true
 		return a, fmt.Sprintf("the model has %v, so branch-and-price has the first turn", p)
 	}

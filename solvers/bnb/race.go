@@ -262,7 +262,10 @@ func weight(p *partition.Partition) float64 { return p.Merit * float64(p.Blocks)
 // treeShare is larger the less the lead's partition promises. A tree is also the better at finding a first point.
 func (r *race) treeShare() float64 {
 	share := r.share(&r.tree, 1)
-	if x, _ := r.monitor.Incumbent(); x == nil && r.leader.latest().work >= r.leader.start {
+	if x, _ := r.monitor.Incumbent(); x == nil && r.leader.HasSoughtPoints() {
+		if !r.treeStarted {
+			return math.Inf(1)
+		}
 		return max(share, 2)
 	}
 	return max(share, 1/(1+weight(r.leader.Partition)))

@@ -183,6 +183,9 @@ func (s *Search) Prospect() float64 {
 	return s.proven
 }
 
+// HasSoughtPoints reports whether the heuristics have had their first chance, which follows the first step of the master.
+func (s *Search) HasSoughtPoints() bool { return s.primal.calls > 0 || s.nodes > 1 || s.rounds > 2 }
+
 // Nodes counts the nodes that have been solved, and the open ones.
 func (s *Search) Nodes() (solved, open int64) { return s.nodes, max(s.elsewhere, int64(s.open.len())) }
 
