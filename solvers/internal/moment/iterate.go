@@ -55,8 +55,9 @@ func (r *relaxation) restore(start *iterate) {
 	if start == nil {
 		r.iterate = iterate{y: make([]float64, r.total), vectors: make([][]float64, len(r.blocks))}
 		r.y[0], r.penalty = 1, (floats.Norm(r.cost[1:], 2)+1e-9)/float64(r.blocks[0].side)
-		for _, b := range r.blocks {
-			r.duals = append(r.duals, make([]float64, b.side*b.side))
+		for k, b := range r.blocks {
+			r.duals, r.vectors[k] = append(r.duals, make([]float64, b.side*b.side)), make([]float64, b.side)
+			r.vectors[k][0] = 1 // the rank grows as it must, which spares the first steps whole decompositions
 		}
 		r.addEquations()
 		return

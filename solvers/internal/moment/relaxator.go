@@ -61,10 +61,15 @@ func (r *relaxator) Due(n plugin.Node) bool {
 		r.read(n)
 	}
 	t := r.tree
-	switch {
-	case t == nil || t.isDone():
+	if t == nil || t.isDone() {
 		return false
-	case n.TreeBound() == -infinity && t.relaxation.density >= denseShare && len(r.Problem.Terms) >= denseTerms:
+	}
+	dense := t.relaxation.density >= denseShare && len(r.Problem.Terms) >= denseTerms
+	promising := t.solved == 0 && t.relaxation.value > n.TreeBound() // an unfinished root may still get ahead
+	switch {
+	case dense && promising && (r.Account.Calls > 0 || n.TreeBound() == -infinity):
+		return true
+	case dense && n.TreeBound() == -infinity:
 		terms := int64(len(r.Problem.Terms))
 		work := terms * terms / 4 // about that of the root's LPs
 		if cutoff := r.Objective.Cutoff; cutoff-t.bound() < nearlyClosed*math.Abs(cutoff) {
@@ -75,7 +80,7 @@ func (r *relaxator) Due(n plugin.Node) bool {
 		return r.affords(trialIterations*t.relaxation.iterationWork(), true)
 	}
 	r.lead = r.leadOver(n.TreeBound())
-	return r.affords(0, t.solved == 0 && t.relaxation.value > n.TreeBound()) // an unfinished root may still get ahead
+	return r.affords(0, promising)
 }
 
 func (r *relaxator) mayBeDense() bool {
