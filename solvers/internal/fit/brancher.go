@@ -57,6 +57,12 @@ func (b *brancher) Choose(n plugin.Node, _ bool) (none candidates.Candidate, _ p
 	if b.Objective.Cutoff-atMiddle > atMiddle-bound && !p.rescaled {
 		return none, plugin.Undecided
 	}
+	// Where it sees nothing for dependent columns or many parameters, the LP may do better, if that has bounds.
+	isFree := func(j int) bool { return !box[j].IsBounded() }
+	blind := len(p.gram) == 0 || len(p.nonlinear) > 2 && bound <= p.constant
+	if blind && !slices.ContainsFunc(p.linear, isFree) && !slices.ContainsFunc(p.nonlinear, isFree) {
+		return none, plugin.Undecided
+	}
 	return b.split(n)
 }
 

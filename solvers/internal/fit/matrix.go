@@ -91,9 +91,13 @@ func (a *matrix) encloseAboutMiddle(box []span) {
 			a.center[e] = interval.Entire()
 			continue
 		}
+		vanishes := a.vanishes[e%a.width] && box[a.nonlinear[0]].Contains(0)
+		if vanishes { // what matters of the column is the parameter times its slopes
+			a.center[e], a.rescaled = span{}, true
+		}
 		for k, slope := range a.functions.Slopes(e) {
-			if a.vanishes[e%a.width] && box[a.nonlinear[0]].Contains(0) { // what matters of the column is the parameter times its slopes
-				a.center[e], a.rescaled = slope, true
+			if vanishes {
+				a.center[e] = slope
 			} else {
 				a.slopes[slices.Index(a.nonlinear, int(a.functions.Variables(e)[k]))][e] = slope
 			}

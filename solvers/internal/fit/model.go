@@ -68,7 +68,11 @@ func (f *model) definitions(m *expr.Model, residuals []expr.ID) func(j int) expr
 		if k < 0 || c.Lower != c.Upper || m.Op(c.Body) != expr.OpSum {
 			continue
 		}
-		j := m.VarIndex(m.Args(c.Body)[k])
+		x := m.Args(c.Body)[k]
+		if slices.Contains(m.Reachable(slices.Delete(slices.Clone(m.Args(c.Body)), k, k+1)...), x) {
+			continue
+		}
+		j := m.VarIndex(x)
 		rest := f.graph.Import(&m.Graph, []expr.ID{c.Body}, func(other int) expr.ID {
 			if other == j {
 				return f.graph.Const(0)

@@ -88,7 +88,8 @@ func (p *stationary) narrow(root []interval.Interval) bool {
 	f := p.objective
 	p.box, p.center, p.gradient = p.box[:0], p.center[:0], p.gradient[:0]
 	for _, j := range f.Variables {
-		p.box, p.center = append(p.box, p.Domain.Box[j]), append(p.center, interval.Point(p.Domain.Box[j].Mid()))
+		// The objective must be smooth a little beyond the box too: an optimum may be at a kink on its edge.
+		p.box, p.center = append(p.box, widened(p.Domain.Box[j]).Intersect(root[j])), append(p.center, interval.Point(p.Domain.Box[j].Mid()))
 	}
 	p.Meter.Add(f.Work())
 	jet, ok := f.Evaluate(p.center)
@@ -117,9 +118,13 @@ func (p *stationary) narrow(root []interval.Interval) bool {
 
 // keep confines a variable to a little more than an interval, as a point that counts as optimal is stationary only within tolerances.
 func (p *stationary) keep(j int32, x interval.Interval) bool {
+	return !x.IsBounded() || p.Domain.Deduce(j, widened(x))
+}
+
+func widened(x interval.Interval) interval.Interval {
 	const margin = 1e-7
 	reach := margin * (1 + x.Mag())
-	return !x.IsBounded() || p.Domain.Deduce(j, x.Add(interval.Interval{Lo: -reach, Hi: reach}))
+	return x.Add(interval.Interval{Lo: -reach, Hi: reach})
 }
 
 // newton is Krawczyk's step on the derivatives g of the variables inside: for any matrix Y, x ∈ c − Y·g(c) + (I − Y·H)·(box − c).

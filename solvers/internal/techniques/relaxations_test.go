@@ -453,3 +453,14 @@ func TestRewritingsGiveTheRootItsBound(t *testing.T) {
 		}
 	}
 }
+
+// Branching at a kink leaves two boxes, on each of which the objective is monotone.
+func TestAnOptimumAtAKinkIsKept(t *testing.T) {
+	m := model(func(m *expr.Model) {
+		x, y := m.Continuous("", -1, 2), m.Continuous("", -1, 2)
+		m.Minimize(m.Add(m.Mul(m.Apply(expr.OpAbs, x), m.Add(m.Const(3), m.Apply(expr.OpSin, m.Add(x, y)))), m.Mul(y, m.Sub(y, m.Apply(expr.OpCos, x)))))
+	})
+	if _, _, outcome := solveWith(t, m, 5000, "stationary"); outcome.Status != solvers.Optimal || !near(outcome.Objective, -0.25) {
+		t.Errorf("%s at %v, want -0.25", outcome.Status, outcome.Objective)
+	}
+}
