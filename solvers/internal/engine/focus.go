@@ -25,7 +25,7 @@ func (f *focus) Mark() int            { return f.mark }
 func (f *focus) Number() int64        { return f.worker.Solved }
 func (f *focus) Depth() int           { return int(f.worker.Focus.Depth) }
 func (f *focus) Point() []float64     { return f.point }
-func (f *focus) HasPoint() bool       { return f.root.hasPoint || f.Depth() > 0 }
+func (f *focus) HasPoint() bool       { return f.root.hasPoint || f.worker.Focus == nil || f.Depth() > 0 }
 func (f *focus) Bound() float64       { return f.worker.Focus.Bound }
 func (f *focus) Propagate() bool      { return f.propagate() }
 func (f *focus) Incumbent() []float64 { return f.points.image() }

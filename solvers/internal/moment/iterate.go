@@ -49,15 +49,18 @@ func (r *relaxation) save() *iterate {
 	return &saved
 }
 
+// restore starts afresh if it is given nil. A large block then begins at rank one, which spares its first steps whole decompositions.
 func (r *relaxation) restore(start *iterate) {
+	const largeSide = 100
 	clear(r.present)
 	r.rows, r.push = r.rows[:0], reuse.Zeroed(r.push, r.total)
 	if start == nil {
 		r.iterate = iterate{y: make([]float64, r.total), vectors: make([][]float64, len(r.blocks))}
 		r.y[0], r.penalty = 1, (floats.Norm(r.cost[1:], 2)+1e-9)/float64(r.blocks[0].side)
 		for k, b := range r.blocks {
-			r.duals, r.vectors[k] = append(r.duals, make([]float64, b.side*b.side)), make([]float64, b.side)
-			r.vectors[k][0] = 1 // the rank grows as it must, which spares the first steps whole decompositions
+			if r.duals = append(r.duals, make([]float64, b.side*b.side)); b.side > largeSide {
+				r.vectors[k] = append([]float64{1}, make([]float64, b.side-1)...)
+			}
 		}
 		r.addEquations()
 		return

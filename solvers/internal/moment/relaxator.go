@@ -67,9 +67,9 @@ func (r *relaxator) Due(n plugin.Node) bool {
 	dense := t.relaxation.density >= denseShare && len(r.Problem.Terms) >= denseTerms
 	promising := t.solved == 0 && t.relaxation.value > n.TreeBound() // an unfinished root may still get ahead
 	switch {
-	case dense && promising && (r.Account.Calls > 0 || n.TreeBound() == -infinity):
+	case dense && (t.solved == 0 && !n.HasPoint() || promising && r.Account.Calls > 0):
 		return true
-	case dense && n.TreeBound() == -infinity:
+	case dense && !n.HasPoint():
 		terms := int64(len(r.Problem.Terms))
 		work := terms * terms / 4 // about that of the root's LPs
 		if cutoff := r.Objective.Cutoff; cutoff-t.bound() < nearlyClosed*math.Abs(cutoff) {
