@@ -74,7 +74,9 @@ func (j Jet) Value() interval.Interval { return j[0] }
 func (j Jet) Slope(a int) interval.Interval { return j[1+a] }
 
 // Curvature encloses the second derivative in the variables a and b, of n.
-func (j Jet) Curvature(n, a, b int) interval.Interval { return j[1+n+max(a, b)*(max(a, b)+1)/2+min(a, b)] }
+func (j Jet) Curvature(n, a, b int) interval.Interval {
+	return j[1+n+max(a, b)*(max(a, b)+1)/2+min(a, b)]
+}
 
 // Evaluate takes the intervals of the Variables. It fails unless the function is twice continuously differentiable on
 // that box, with finite derivatives. The Jet is valid until the next call.
