@@ -2,14 +2,15 @@ package structure
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/sunder-solver/sunder/internal/base/disjoint"
 )
 
 const (
-	// maxFirstStage is the most first-stage variables that are looked for.
-	maxFirstStage = 64
+	// usualFirstStage is how many first-stage variables are looked for, unless the root of the count of all is more.
+	usualFirstStage = 64
 	// manyScenarios is the count from which a split is more than a cut through the middle.
 	manyScenarios = 3
 	// plainScenarios is the count from which first-stage variables stand out by their degree.
@@ -20,7 +21,7 @@ const (
 // too many variables, chosen by a ranking, and puts them back one by one, judging each state.
 // Unless thorough, it tries only the cheap ranking, by degree.
 func findFirstStage(h *hypergraph, thorough bool) []int {
-	limit := min(maxFirstStage, h.variables/2)
+	limit := min(max(usualFirstStage, int(math.Sqrt(float64(h.variables)))), h.variables/2)
 	var best cut
 	try := func(ranking []int) {
 		for _, byReach := range []bool{false, true} {

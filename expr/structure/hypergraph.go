@@ -44,11 +44,12 @@ func (h *hypergraph) mark(nodes []int) []bool {
 }
 
 // The effort of rankByBetweenness: the arcs visited for one variable and for all, and the
-// fewest sources and the most variables.
+// fewest sources, and the fewest and most variables.
 const (
 	arcsPerPick  = 30_000
 	arcsInAll    = 20_000_000
 	leastSources = 8
+	leastPicks   = 4
 	mostPicks    = 16
 )
 
@@ -57,7 +58,7 @@ const (
 func (h *hypergraph) rankByBetweenness(limit int) []int {
 	n, size := len(h.adjacent), len(h.adjacent)+h.arcs+1
 	sources := min(h.variables, max(leastSources, arcsPerPick/size))
-	limit = min(limit, mostPicks, arcsInAll/(size*leastSources))
+	limit = min(limit, mostPicks, max(leastPicks, arcsInAll/(size*leastSources)))
 	p := pathCounter{h, h.mark(nil), unset(n), make([]float64, n), make([]float64, n), nil}
 	score := make([]float64, h.variables)
 	var ranking []int

@@ -309,3 +309,24 @@ func TestFewScenariosHaveNoTellingDegrees(t *testing.T) {
 		}
 	}
 }
+
+func TestLargeModelsMayHaveLargeFirstStages(t *testing.T) {
+	const first, scenarios = 70, 80
+	m := new(expr.Model)
+	var design, cost []expr.ID
+	for range first {
+		design = append(design, m.Continuous("", 0, 1))
+	}
+	for range scenarios {
+		var recourse []expr.ID
+		for _, x := range design {
+			y := m.Continuous("", 0, 1)
+			m.Constrain("", 0, m.Mul(x, y), 0.5)
+			recourse = append(recourse, y)
+		}
+		m.Constrain("", 1, m.Add(recourse...), 2)
+		cost = append(cost, recourse[0])
+	}
+	m.Minimize(m.Add(cost...))
+	expectScenarios(t, m, first, scenarios)
+}

@@ -52,6 +52,10 @@ func newGraph(m *expr.Model) *graph {
 	return g
 }
 
+func (g *graph) sweepEffort() int { return 2*g.edges + 8*len(g.nodeOf) }
+
+func (g *graph) hasEffortLeft() bool { return g.effort < max(leastEffort, leastSweeps*g.sweepEffort()) }
+
 func bits(v float64) uint64 { return math.Float64bits(v + 0) }
 
 func mix(a, b uint64) uint64 {
@@ -97,7 +101,7 @@ func (g *graph) variableColours() []uint64 {
 func (g *graph) refine(start []uint64) []uint64 {
 	colours := slices.Clone(start)
 	up, down := make([]uint64, g.model.Len()), make([]uint64, g.model.Len())
-	for classes := 0; g.effort < maxEffort; {
+	for classes := 0; g.hasEffortLeft(); {
 		g.sweep(colours, up, down)
 		sorted := slices.Clone(colours)
 		slices.Sort(sorted)
@@ -112,7 +116,7 @@ func (g *graph) refine(start []uint64) []uint64 {
 // sweep passes the colours up from the variables, and what the users of each node look like back down.
 func (g *graph) sweep(colours, up, down []uint64) {
 	m := g.model
-	g.effort += 2*g.edges + 8*len(colours)
+	g.effort += g.sweepEffort()
 	for _, id := range g.nodes {
 		if down[id] = g.roles[id]; m.Op(id) == expr.OpVar {
 			up[id] = colours[m.VarIndex(id)]

@@ -11,8 +11,8 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 )
 
-// The search stops after visiting this many edges of the graph.
-const maxEffort = 6_000_000
+// The search may visit this many edges of the graph, or make this many sweeps over all of it if that is more.
+const leastEffort, leastSweeps = 6_000_000, 20
 
 // Orbit says that some optimal point, among those that obey all earlier orbits, has
 // x[Leader] ≥ x[j] for every j of Followers.
@@ -46,7 +46,7 @@ func Orbits(m *expr.Model) []Orbit {
 	marks := g.variableColours()
 	avoided := make([]bool, len(marks))
 	var orbits []Orbit
-	for colours := g.refine(marks); g.effort < maxEffort; {
+	for colours := g.refine(marks); g.hasEffortLeft(); {
 		class := g.chooseClass(colours, avoided)
 		if class == nil {
 			break
@@ -98,7 +98,7 @@ func (g *graph) orbitOf(class []int, marks, colours []uint64) Orbit {
 	const maxFailures = 3
 	orbit := Orbit{Leader: class[0]}
 	from := g.refine(singleOut(colours, orbit.Leader))
-	for k, failures := 1, 0; k < len(class) && failures < maxFailures && g.effort < maxEffort; k++ {
+	for k, failures := 1, 0; k < len(class) && failures < maxFailures && g.hasEffortLeft(); k++ {
 		if p := g.match(from, g.refine(singleOut(colours, class[k])), marks); p != nil && int(p[orbit.Leader]) == class[k] {
 			orbit.Followers, orbit.symmetries = append(orbit.Followers, class[k]), append(orbit.symmetries, p)
 		} else {
@@ -121,7 +121,7 @@ func (g *graph) match(from, to, marks []uint64) []int32 {
 	for range maxDepth {
 		p, doubtful := pair(from, to)
 		switch {
-		case p == nil || g.effort >= maxEffort:
+		case p == nil || !g.hasEffortLeft():
 			return nil
 		case g.isSymmetry(p, marks):
 			return p

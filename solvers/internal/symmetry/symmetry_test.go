@@ -92,3 +92,16 @@ func TestArrangedPointsObeyAllOrbitsAndKeepTheirValue(t *testing.T) {
 		}
 	})
 }
+
+func TestTheSearchGrowsWithTheModel(t *testing.T) {
+	const variables = 200_000
+	m := new(expr.Model)
+	var cost []expr.Term
+	for j := range variables {
+		cost = append(cost, expr.Term{Coef: float64(max(j, 1)), Node: m.Continuous("", 0, 1)})
+	}
+	m.Minimize(m.Linear(0, cost...))
+	if orbits := symmetry.Orbits(m); len(orbits) != 1 || orbits[0].Leader != 0 || !slices.Equal(orbits[0].Followers, []int{1}) {
+		t.Errorf("%d orbits, want that of the first two variables, which alone have the same cost", len(orbits))
+	}
+}
