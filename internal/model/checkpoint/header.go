@@ -21,15 +21,6 @@ func (h *header) before(t *Tree) *Tree {
 	return &whole
 }
 
-// SetHeader has write run before the body of the trees that are tracked from now on. The Session may be nil.
-func (s *Session) SetHeader(format string, write func(*Encoder)) {
-	if s != nil {
-		s.mutex.Lock()
-		defer s.mutex.Unlock()
-		s.next = &header{format, write}
-	}
-}
-
 // ResumeHeader reads the header of the stored tree, if it has one of this format, and reports whether
 // that went well. The stored tree is then the rest, and all trees keep the header. The Session may be nil.
 func (s *Session) ResumeHeader(format string, read func(*Decoder)) bool {
@@ -47,7 +38,7 @@ func (s *Session) ResumeHeader(format string, read func(*Decoder)) bool {
 	h := &header{format, verbatim(append([]byte{}, stored.stored[:len(stored.stored)-len(d.rest)]...))}
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.stored, s.header, s.next = &rest, h, h
+	s.stored, s.header = &rest, h
 	return true
 }
 

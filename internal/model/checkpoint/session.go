@@ -14,8 +14,8 @@ type Session struct {
 	stored *Tree
 	// preferred, if set, takes the place of source.
 	source, preferred func() *Tree
-	// header goes with the present tree, and next with those to come. Either may be nil.
-	header, next *header
+	// header goes with every tree. It may be nil.
+	header *header
 }
 
 // NewSession goes on from a state.
@@ -35,7 +35,7 @@ func (s *Session) Stored() *Tree {
 func (s *Session) Track(source func() *Tree) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.stored, s.source, s.header = nil, source, s.next
+	s.stored, s.source = nil, source
 }
 
 // Prefer has source give the tree whatever is tracked, for a search that leads beside another.
