@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	// MaxDegree and MaxVariables are the limits of a Monomial.
-	MaxDegree    = 8
+	// MaxDegree is the highest degree of a Monomial.
+	MaxDegree = 8
+	// MaxVariables is how many variables a Monomial can tell apart.
 	MaxVariables = math.MaxInt16
 	// maxExpansion limits the products of terms that multiplying a model out may take.
 	maxExpansion = 2_000_000
