@@ -7,6 +7,8 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/objective"
+	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 )
 
 func boxOf(m *expr.Model) (box []interval.Interval) {
@@ -135,5 +137,12 @@ func TestKnownBounds(t *testing.T) {
 		if bound > c.want || bound < c.want-1e-3 {
 			t.Errorf("%s: the bound is %v, want %v", name, bound, c.want)
 		}
+	}
+}
+
+func TestNoLeadBeforeTheSearchHasABound(t *testing.T) {
+	r := relaxator{Tools: plugin.Tools{Objective: &objective.Objective{Cutoff: 10}}, tree: &tree{floor: 8}}
+	if behind, unsolved := r.leadOver(2), r.leadOver(math.Inf(-1)); behind != 3 || unsolved != 0 {
+		t.Errorf("leads %v and %v, want (8 − 2)/(10 − 8) and 0", behind, unsolved)
 	}
 }

@@ -97,9 +97,10 @@ func (r *relaxator) affords(work int64, onTrial bool) bool {
 	return budget.Allows(r.Account.Spent+work, r.Meter.Work()-r.Account.Spent, min(1, r.lead/fullLead))
 }
 
+// leadOver is 0 until the search has a bound of its own, or its first LP would never get a turn.
 func (r *relaxator) leadOver(other float64) float64 {
 	own := r.tree.bound()
-	if !(own > other) {
+	if !(own > other) || other == -infinity {
 		return 0
 	}
 	return (own - other) / max(min(r.Objective.Cutoff-own, math.Abs(own)+1), num.Negligible)
