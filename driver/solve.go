@@ -18,7 +18,7 @@ import (
 )
 
 // Version is the release of sunder.
-const Version = "0.1.0"
+const Version = "0.2.0"
 
 const (
 	autoMethod = "auto"
