@@ -34,7 +34,7 @@ func TestReportsKeepNamesAsText(t *testing.T) {
 		t.Errorf("CSV: %q, %v", rows, err)
 	}
 	for suffix, pattern := range map[string]string{
-		".txt":         `(?m)^slow +0 +1 +0 +0 +0 +20\.000 +- +20\.00% +[\d.]+ +-100\.00%$`,
+		".txt":         `(?m)^slow +0 +1 +0 +0 +0 +20\.000 +- +20\.00% +[\d.]+ +-100\.00% +1 +1$`,
 		".md":          `\| =1\+1\\<b\\> +\| @\\<i\\>,x +\| wrong`,
 		".summary.csv": `(?m)^overall,all,1,virtual best,1,0,0,0,`,
 		".svg":         `(?s)>instances: 1, gap: 0\.0001, limit: 20 s<.*>@&lt;i&gt;,x<`,

@@ -107,7 +107,7 @@ func benchCompareCommand() *cli.Command {
 		ArgsUsage: "RESULTS ...",
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "format", Value: "table", Usage: "print in `FORMAT`: table, markdown, csv, summary-csv, trace, html or svg"},
-			&cli.StringSliceFlag{Name: "output", Aliases: []string{"o"}, Usage: "also write `FILE` (.txt, .md, .csv, .summary.csv, .trc or .html)"},
+			&cli.StringSliceFlag{Name: "output", Aliases: []string{"o"}, Usage: "also write `FILE` (.txt, .md, .csv, .summary.csv, .trc, .html or .svg)"},
 			&cli.StringFlag{Name: "baseline", Usage: "add the earlier results in `FILE`, and exit with 3 on a wrong answer that they lack"},
 			&cli.StringFlag{Name: "against", Usage: "measure closed gaps from the configuration `NAME`", DefaultText: "the baseline, or the first"},
 		},

@@ -19,8 +19,9 @@ func TestBench(t *testing.T) {
 	expect(t, 0, `0 of 2 runs to do`, run...)
 	expect(t, 1, `unknown option "speed"`, "bench", "run", tanks, "-c", "sunder speed=11", "-o", bad)
 	expect(t, 0, `(?m)^sunder +1 +0 +0 +0 `, "bench", "compare", good)
-	if text, _ := os.ReadFile(good); !strings.Contains(string(text), `"incumbents":[{"seconds":`) {
-		t.Errorf("no incumbents in %s", text)
+	expect(t, 0, `(?s)By technique: tree.*\nLP +[\d.]+% +[\d.]+% +1 `, "bench", "compare", good)
+	if text, _ := os.ReadFile(good); !strings.Contains(string(text), `"incumbents":[{"seconds":`) || !strings.Contains(string(text), `"lp_iterations":`) {
+		t.Errorf("no incumbents or no statistics in %s", text)
 	}
 
 	lower := filepath.Join(dir, "lower.solu")

@@ -161,6 +161,15 @@ func (c *Comparison) Names() []string {
 	return names
 }
 
+// Runs are those of one configuration, in the order of the instances.
+func (c *Comparison) Runs(config int) []*result.Record {
+	runs := make([]*result.Record, len(c.Instances))
+	for k, in := range c.Instances {
+		runs[k] = in.Runs[config]
+	}
+	return runs
+}
+
 // crossCheck holds the claims on an instance without a reference against the best value that any run has attained.
 func crossCheck(records []*result.Record) {
 	best := bestObjective(records, (*result.Record).Attained)

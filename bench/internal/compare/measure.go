@@ -35,6 +35,15 @@ func RemainingGap(r *result.Record) float64 {
 	return distance(*r.Objective, *r.Bound)
 }
 
+// HasPoint reports whether the run ended with a point that stood its check.
+func HasPoint(r *result.Record) bool { return r.Trusted() && r.Objective != nil }
+
+// HasGoodPoint reports whether the run's point is within 1% of the best known, or within 1e-4 of it.
+func (in Instance) HasGoodPoint(r *result.Record) bool {
+	const tolerance = 0.01
+	return HasPoint(r) && in.Best != nil && in.Sense*(*r.Objective-*in.Best) <= tolerance*max(tolerance, math.Abs(*in.Best))
+}
+
 // PrimalIntegral is the integral, up to the time limit, of the distance between the run's best
 // point so far and the best known (Berthold 2013, "Measuring the impact of primal heuristics").
 // It is NaN if no point is known, or the instance has no optimum.
@@ -43,7 +52,7 @@ func (in Instance) PrimalIntegral(r *result.Record) float64 {
 	if in.Best == nil || r.Reference != nil && (r.Reference.Infeasible || r.Reference.Unbounded) {
 		return math.NaN()
 	}
-	if !r.Trusted() || r.Objective == nil {
+	if !HasPoint(r) {
 		return limit
 	}
 	area, clock, gap := 0.0, 0.0, 1.0

@@ -20,6 +20,8 @@ const (
 type Summary struct {
 	Config   string
 	Verdicts map[result.Verdict]int
+	// Points counts the instances with a point, and GoodPoints those with one near the best known.
+	Points, GoodPoints int
 	// Time and Nodes are shifted geometric means; Nodes is over the instances that all have solved.
 	Time, Nodes float64
 	// These are arithmetic means.
@@ -96,6 +98,12 @@ func summarize(name string, instances []Instance, pick func(Instance) []*result.
 	for _, in := range instances {
 		runs := pick(in)
 		s.Verdicts[best(runs).Verdict]++
+		if slices.ContainsFunc(runs, HasPoint) {
+			s.Points++
+		}
+		if slices.ContainsFunc(runs, in.HasGoodPoint) {
+			s.GoodPoints++
+		}
 		times, gaps = append(times, least(runs, ChargedTime)), append(gaps, least(runs, RemainingGap))
 		integrals = append(integrals, least(runs, in.PrimalIntegral))
 		closed = append(closed, in.GapClosed(slices.MinFunc(runs, in.byBound), in.Runs[against]))

@@ -30,12 +30,13 @@ func writeRunsCSV(w io.Writer, c *compare.Comparison) error {
 func writeSummaryCSV(w io.Writer, c *compare.Comparison) error {
 	t := table.Table{Heading: []string{
 		"by", "group", "instances", "config", "solved", "open", "wrong", "failed", "time", "nodes", "gap", "primal_integral", "gap_closed", "unsupported",
+		"points", "good_points",
 	}}
 	add := func(by string, groups ...compare.Group) {
 		for _, g := range groups {
 			for _, s := range g.Summaries {
 				t.Add(slices.Concat([]string{by, g.Name, strconv.Itoa(g.Size), s.Config}, counts(s),
-					[]string{exact(s.Time), exact(s.Nodes), exact(s.Gap), exact(s.PrimalIntegral), exact(s.GapClosed), unsupported(s)})...)
+					[]string{exact(s.Time), exact(s.Nodes), exact(s.Gap), exact(s.PrimalIntegral), exact(s.GapClosed), unsupported(s)}, points(s))...)
 			}
 		}
 	}

@@ -1,8 +1,8 @@
 package report
 
 import (
-	"bytes"
 	"fmt"
+	"io"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -25,7 +25,7 @@ type Panel struct {
 }
 
 // Growth draws time against size on logarithmic axes, as an SVG file with the panels side by side.
-func Growth(panels []Panel, size, time string) ([]byte, error) {
+func Growth(w io.Writer, panels []Panel, size, time string) error {
 	plots := make([]*plot.Plot, len(panels))
 	longest := 10 * resolution
 	for k, panel := range panels {
@@ -35,9 +35,7 @@ func Growth(panels []Panel, size, time string) ([]byte, error) {
 	for _, p := range plots {
 		logAxis(&p.Y, resolution/2, 1.5*longest)
 	}
-	var file bytes.Buffer
-	err := writePanels(&file, plots, 270, 290)
-	return file.Bytes(), err
+	return writePanels(w, plots, 270, 290)
 }
 
 func growthPlot(panel Panel, size, time string, legend bool) *plot.Plot {

@@ -27,23 +27,32 @@ func headline(c *compare.Comparison) []section {
 }
 
 func details(c *compare.Comparison) []section {
-	return withRows(
-		section{"Instances that differ most", "Seconds where solved, else the verdict and the remaining gap.", differences(c)},
-		section{"By problem class", "", grouped("class", c.ByClass())},
-		section{"By family", "", grouped("family", c.ByFamily())},
-		section{"Configurations", "", configurations(c)},
-	)
+	sections := []section{
+		{"Instances that differ most", "Seconds where solved, else the verdict and the remaining gap.", differences(c)},
+		{"By problem class", "", grouped("class", c.ByClass())},
+		{"By family", "", grouped("family", c.ByFamily())},
+	}
+	for k, config := range c.Configs {
+		sections = append(sections, section{"By technique: " + config.Name, techniquesCaption, Techniques(c.Runs(k))})
+	}
+	return withRows(append(sections, section{"Configurations", "", configurations(c)})...)
 }
 
 func withRows(sections ...section) []section {
 	return slices.DeleteFunc(sections, func(s section) bool { return len(s.Rows) == 0 })
 }
 
-var measureHeading = []string{"config", "solved", "open", "wrong", "failed", "unsupported", "time", "nodes", "gap", "primal integral", "gap closed"}
+var measureHeading = []string{
+	"config", "solved", "open", "wrong", "failed", "unsupported", "time", "nodes", "gap", "primal integral", "gap closed", "points", "good",
+}
 
 func measures(s compare.Summary) []string {
 	return slices.Concat([]string{s.Config}, counts(s),
-		[]string{unsupported(s), fixed(s.Time, 3), fixed(s.Nodes, 0), percent(s.Gap), fixed(s.PrimalIntegral, 3), percent(s.GapClosed)})
+		[]string{unsupported(s), fixed(s.Time, 3), fixed(s.Nodes, 0), percent(s.Gap), fixed(s.PrimalIntegral, 3), percent(s.GapClosed)}, points(s))
+}
+
+func points(s compare.Summary) []string {
+	return []string{strconv.Itoa(s.Points), strconv.Itoa(s.GoodPoints)}
 }
 
 func counts(s compare.Summary) []string {
@@ -61,7 +70,7 @@ func overall(c *compare.Comparison) section {
 	for _, s := range c.Overall().Summaries {
 		t.Add(measures(s)...)
 	}
-	caption := "Time (seconds) and nodes are shifted geometric means; nodes count where all solved."
+	caption := "Time (seconds) and nodes are shifted geometric means; nodes count where all solved. A good point is within 1% of the best known."
 	var bases []string
 	for k, config := range c.Configs {
 		if name := c.Configs[config.Against].Name; config.Against != k && !slices.Contains(bases, name) {

@@ -17,20 +17,30 @@ import (
 
 // writeSVG draws the instances solved over time, in a panel for each time limit and gap.
 func writeSVG(w io.Writer, c *compare.Comparison) error {
-	var plots []*plot.Plot
-	for _, part := range bySettings(c) {
-		p, settings := solvedOverTime(part), part.Records[0].Settings
-		p.Title.Text = fmt.Sprintf("instances: %d, gap: %g, limit: %g s", len(part.Instances), settings.Gap, settings.TimeLimit)
-		plots = append(plots, p)
+	parts := bySettings(c)
+	if len(parts) == 0 {
+		return SolvedOverTime(w, []*compare.Comparison{c}, []string{""})
 	}
-	if len(plots) == 0 {
-		plots = append(plots, solvedOverTime(c))
+	titles := make([]string, len(parts))
+	for k, part := range parts {
+		settings := part.Records[0].Settings
+		titles[k] = fmt.Sprintf("instances: %d, gap: %g, limit: %g s", len(part.Instances), settings.Gap, settings.TimeLimit)
 	}
-	for k, config := range c.Configs {
+	return SolvedOverTime(w, parts, titles)
+}
+
+// SolvedOverTime writes an SVG file with a panel for each comparison. All must have the same configurations.
+func SolvedOverTime(w io.Writer, parts []*compare.Comparison, titles []string) error {
+	plots := make([]*plot.Plot, len(parts))
+	for k, part := range parts {
+		plots[k] = solvedOverTime(part)
+		plots[k].Title.Text = titles[k]
+	}
+	for k, config := range parts[0].Configs {
 		plots[0].Legend.Add(fmt.Sprintf("%.40s", config.Name), &plotter.Line{LineStyle: lineStyle(k)})
 	}
-	if len(c.Configs) > 1 {
-		plots[0].Legend.Add("virtual best", &plotter.Line{LineStyle: guideStyle})
+	if len(parts[0].Configs) > 1 {
+		plots[0].Legend.Add(compare.VirtualBest, &plotter.Line{LineStyle: guideStyle})
 	}
 	return writePanels(w, plots, 340, 260)
 }

@@ -61,6 +61,38 @@ type Record struct {
 	Settings  Settings            `json:"settings"`
 	Machine   Machine             `json:"machine"`
 	Started   time.Time           `json:"started"`
+	Statistics
+}
+
+// Statistics is what sunder says about its own run. Other solvers leave it empty.
+type Statistics struct {
+	// Stats are those of the answer's stats that are numbers.
+	Stats      map[string]float64 `json:"stats,omitempty"`
+	Techniques []Technique        `json:"techniques,omitempty"`
+	// Certified says that sunder has proved its point exactly feasible.
+	Certified bool `json:"certified,omitempty"`
+}
+
+// Technique is what a technique of branch-and-bound has cost and gained.
+type Technique struct {
+	Name   string `json:"name"`
+	Calls  int64  `json:"calls,omitempty"`
+	Work   int64  `json:"work,omitempty"`
+	Bounds int64  `json:"bounds,omitempty"`
+	Cuts   int64  `json:"cuts,omitempty"`
+	Points int64  `json:"points,omitempty"`
+	Pruned int64  `json:"pruned,omitempty"`
+}
+
+// Gained reports whether the technique has tightened a bound, added a cut, found a point or closed a node.
+func (t Technique) Gained() bool { return t.Bounds+t.Cuts+t.Points+t.Pruned > 0 }
+
+// Work is that of all techniques.
+func (s Statistics) Work() (work int64) {
+	for _, t := range s.Techniques {
+		work += t.Work
+	}
+	return work
 }
 
 // Claim is a solver's answer. Objective and Violation are those of its point in the model,

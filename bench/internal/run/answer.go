@@ -22,6 +22,7 @@ type answer struct {
 	nodes      *int64
 	seconds    float64
 	incumbents []result.Incumbent
+	statistics result.Statistics
 }
 
 // reply is the JSON of "sunder solve --json", which the peers' scripts write too.
@@ -34,6 +35,19 @@ type reply struct {
 	Seconds    float64
 	Variables  []struct{ Value *float64 }
 	Incumbents []result.Incumbent
+	Stats      map[string]any
+	Techniques []result.Technique
+	Certified  bool
+}
+
+func (r reply) statistics() result.Statistics {
+	s := result.Statistics{Stats: map[string]float64{}, Techniques: r.Techniques, Certified: r.Certified}
+	for name, value := range r.Stats {
+		if number, isNumber := value.(float64); isNumber {
+			s.Stats[name] = number
+		}
+	}
+	return s
 }
 
 func (w workspace) readJSON(file string) (r reply, err error) {
@@ -55,7 +69,7 @@ func (w workspace) readAnswer(file string) (answer, error) {
 	if !slices.Contains([]result.Status{result.Optimal, result.Infeasible, result.Unbounded, result.Limit, result.Error}, r.Status) {
 		return answer{}, fmt.Errorf("unknown status %q", r.Status)
 	}
-	a := answer{r.Status, r.Message, nil, r.Bound, r.Nodes, r.Seconds, r.Incumbents}
+	a := answer{r.Status, r.Message, nil, r.Bound, r.Nodes, r.Seconds, r.Incumbents, r.statistics()}
 	for _, v := range r.Variables {
 		value := math.NaN()
 		if v.Value != nil {

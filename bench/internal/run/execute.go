@@ -91,6 +91,7 @@ func (a attempt) fill(ctx context.Context, r *result.Record) error {
 
 func (a attempt) enter(answer answer, call call, r *result.Record) {
 	r.Status, r.Bound, r.Nodes, r.Incumbents = answer.status, answer.bound, answer.nodes, answer.incumbents
+	r.Statistics = answer.statistics
 	if call.startUp > 0 {
 		r.Seconds = min(r.Seconds, math.Round(max(answer.seconds, 0)*1e6)/1e6)
 	}

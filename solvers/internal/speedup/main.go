@@ -1,5 +1,5 @@
 // Command speedup records the trees of bnb, and simulates their search on a cluster. It prints
-// the table of docs/clusters.md in Markdown.
+// a table of the speed-ups in Markdown.
 //
 //	speedup [-timelim 60s] MODEL ...
 package main
