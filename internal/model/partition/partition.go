@@ -6,6 +6,9 @@
 //	suffix.go     the blocks that a user has stated
 //	shape.go      whether the blocks are scenarios, a tree or a chain
 //	form.go       the model as a linear master problem and small models
+//	restate.go    which rows and terms belong to a block, and which to the master
+//	auxiliary.go  the added variables, which make the linking rows linear
+//	blocks.go     the model of each block
 package partition
 
 import (
