@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"slices"
@@ -62,7 +63,8 @@ func (s *settings) checkCluster(method solvers.Method) error {
 	case url == "":
 		return nil
 	case opener.ByMethod[method.Name] == nil:
-		return fmt.Errorf("option cluster: method %s cannot use workers; bnb and musebb can", method.Name)
+		able := slices.Sorted(maps.Keys(opener.ByMethod))
+		return fmt.Errorf("option cluster: method %s cannot use workers; these can: %s", method.Name, strings.Join(able, ", "))
 	case s.debugFile != "":
 		return errors.New("option cluster: debugsol can watch only a local solve")
 	case url != cluster.Embedded && access.CheckURLs(url) != nil:

@@ -181,7 +181,7 @@ func (r *reader) objective() {
 		r.weights[len(r.goals)] = weight
 		r.model.Objectives, r.goals = append(r.model.Objectives, o), append(r.goals, goal)
 	}
-	if weight != 1 {
+	if weight != 1 { // the suffix shares the map, and so gets the weights of later objectives too
 		setSuffix(r.model, "objweight", expr.OnObjectives, r.weights)
 	}
 }

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	// usualFirstStage is how many first-stage variables are looked for, unless the root of the count of all is more.
+	// usualFirstStage is how many first-stage variables are looked for, or the square root of the number of variables if that is more.
 	usualFirstStage = 64
 	// manyScenarios is the count from which a split is more than a cut through the middle.
 	manyScenarios = 3

@@ -104,7 +104,7 @@ func (lc *loadCoordinator) requestSubtrees(held []assignment, parts int) {
 			indivisible = append(indivisible, p)
 		}
 	}
-	donors := append(divisible, indivisible...) //nolint:gocritic // rich is not used again
+	donors := slices.Concat(divisible, indivisible)
 	for k := 0; k < len(donors) && parts > 0; k++ {
 		p, left := donors[k], len(donors)-k
 		p.asked, p.requested = time.Now(), min((parts+left-1)/left, max(int(p.holder.Open)-1, 1))

@@ -45,7 +45,7 @@ func (s *workerSession) processLease(lease jetstream.Msg) error {
 	expired := err == nil && delivery.NumDelivered > 1
 	s.locked(func() { s.lease, s.heartbeat.Ticket = lease, ticket })
 	if expired || s.unpack(s.alive, lease.Headers(), lease.Data(), &p) != nil {
-		err = s.log(s.alive, report{Worker: s.worker.name, Ticket: ticket, Returned: true, Expired: expired})
+		err = s.storeReport(s.alive, report{Worker: s.worker.name, Ticket: ticket, Returned: true, Expired: expired})
 	} else if err = s.searcher.Load(p.Nodes); err == nil {
 		s.setSubtree(p)
 		s.sendHeartbeat()
@@ -123,7 +123,7 @@ func (s *workerSession) report(ticket, id string, keeps bool) (kept string, _ er
 		s.setSubtree(r.Parts[0])
 		kept = r.Parts[0].ID
 	}
-	err := s.log(s.alive, r)
+	err := s.storeReport(s.alive, r)
 	if err == nil {
 		s.worker.Trace(fmt.Sprintf("reported %d nodes solved, and %d subtrees left", r.Nodes, len(r.Parts)))
 	}

@@ -199,8 +199,8 @@ func (lc *loadCoordinator) refuse(worker, reason string) {
 
 // applyReport judges a report, and enters it in the pool.
 func (lc *loadCoordinator) applyReport(r *report) {
-	if checkReport := lc.checkReport(r); checkReport != "" {
-		lc.refuse(r.Worker, checkReport)
+	if reason := lc.checkReport(r); reason != "" {
+		lc.refuse(r.Worker, reason)
 		lc.pool.reopen(r.Ticket, false)
 		return
 	}
@@ -247,7 +247,7 @@ func (lc *loadCoordinator) offer(x []float64) (feasible bool) {
 	return true
 }
 
-// broadcastIncumbent broadcasts a new incumbent, and the old one again for workers that lack it.
+// broadcastIncumbent sends a new incumbent to all workers, and the old one again for workers that lack it.
 func (lc *loadCoordinator) broadcastIncumbent(ctx context.Context) error {
 	x, value := lc.monitor.Incumbent()
 	due := value < lc.broadcastValue

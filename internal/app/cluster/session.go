@@ -85,7 +85,7 @@ func (s *workerSession) run(ctx context.Context) error {
 		return err
 	}
 	s.worker.Log("working on " + s.name)
-	s.sendHeartbeat() // which the incumbent is the answer to
+	s.sendHeartbeat() // the coordinator answers it with the incumbent
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
@@ -212,13 +212,13 @@ func (s *workerSession) sendPoints() {
 		}
 		r := report{Worker: s.worker.name}
 		if s.locked(func() { r.X, s.unsent = s.unsent, nil }); r.X != nil {
-			_ = s.log(s.alive, r)
+			_ = s.storeReport(s.alive, r)
 		}
 	}
 }
 
-// log returns without an error only if the report is stored.
-func (s *workerSession) log(ctx context.Context, r report) error {
+// storeReport returns without an error only if the report is stored.
+func (s *workerSession) storeReport(ctx context.Context, r report) error {
 	return retry(ctx, func() error {
 		m, err := s.pack(ctx, s.subject("results"), r)
 		if err != nil {
@@ -237,7 +237,7 @@ func (s *workerSession) finish() error {
 	s.locked(func() { lease, returned.Ticket = s.lease, s.heartbeat.Ticket })
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
-	if lease != nil && !errors.Is(reason, errOver) && s.log(ctx, returned) == nil {
+	if lease != nil && !errors.Is(reason, errOver) && s.storeReport(ctx, returned) == nil {
 		_ = lease.Ack() // or else it expires
 	}
 	if slices.Contains([]error{errOver, errSilent, errElsewhere, errStopped}, reason) {

@@ -72,12 +72,12 @@ func Workshop(scenarios, machines int, binary bool, risk Risk, seed uint64) *exp
 	if resource != nil {
 		b.Constrain("", -infinity, b.Add(resource...), map[Risk]float64{Capped: 0.6, Chance: 0.12}[risk]*float64(len(resource)))
 	}
-	b.Minimize(b.Add(append(investment, b.judge(costs, risk))...))
+	b.Minimize(b.Add(append(investment, b.riskMeasure(costs, risk))...))
 	return b.Model
 }
 
-// judge is the measure of risk of some costs.
-func (b builder) judge(costs []expr.ID, risk Risk) expr.ID {
+// riskMeasure makes one objective of the costs of the scenarios.
+func (b builder) riskMeasure(costs []expr.ID, risk Risk) expr.ID {
 	if risk != Tail && risk != WorstCase {
 		return b.Scale(1/float64(len(costs)), b.Add(costs...))
 	}

@@ -90,8 +90,8 @@ func (r *restater) extract(b *Block, constraints, local []int) *expr.Model {
 // importInOrder builds expressions depth first. Unlike the order of the whole graph, in which
 // blocks share nodes by chance, that gives blocks of one shape the same graph.
 func importInOrder(m, from *expr.Model, roots []expr.ID, local []int) (imported []expr.ID) {
-	images := map[expr.ID]expr.ID{}
-	isNew := func(id expr.ID) bool { _, known := images[id]; return !known }
+	copies := map[expr.ID]expr.ID{}
+	isNew := func(id expr.ID) bool { _, known := copies[id]; return !known }
 	for _, root := range roots {
 		for stack := []expr.ID{root}; len(stack) > 0; {
 			id, height := stack[len(stack)-1], len(stack)
@@ -104,12 +104,12 @@ func importInOrder(m, from *expr.Model, roots []expr.ID, local []int) (imported 
 				continue
 			}
 			if stack = stack[:height-1]; from.Op(id) == expr.OpVar {
-				images[id] = m.Var(local[from.VarIndex(id)])
+				copies[id] = m.Var(local[from.VarIndex(id)])
 			} else if isNew(id) {
-				images[id] = m.Copy(&from.Graph, id, func(arg expr.ID) expr.ID { return images[arg] })
+				copies[id] = m.Copy(&from.Graph, id, func(arg expr.ID) expr.ID { return copies[arg] })
 			}
 		}
-		imported = append(imported, images[root])
+		imported = append(imported, copies[root])
 	}
 	return imported
 }

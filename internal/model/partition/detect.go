@@ -217,7 +217,10 @@ func (p *Partition) measureLinks() (kept float64, blockOf []int) {
 	for j, block := range p.Owner {
 		if len(g.incident[j]) > 0 {
 			weight := 0.5 + 3*float64(flag(g.curved[j])) + float64(flag(g.model.Variables[j].Integer))
-			all, cut = all+weight, cut+weight*float64(flag(block == Linking && (len(g.incident[j]) > 1 || g.model.Variables[j].Integer)))
+			all += weight
+			if block == Linking && (len(g.incident[j]) > 1 || g.model.Variables[j].Integer) {
+				cut += weight
+			}
 		}
 	}
 	for e := range g.edges {

@@ -116,23 +116,28 @@ type content struct {
 	integer, curvedRow, curvedTerm bool
 }
 
+// isHard reports whether a component without a nonlinear row would still gain from being a block.
+func (c content) isHard() bool {
+	const leastRows = 3
+	return c.curvedTerm || c.integer && c.rows >= leastRows
+}
+
 // owners makes blocks of the components. It leaves to the master problem those whose rows are all
 // linear, which that bounds as well, unless they are the rule and have integers or nonlinear costs.
 func (s *splitter) owners() []int {
-	const leastRows = 3
 	n, contents := len(s.incident), s.contents()
 	var curvedRows, others int
 	for _, c := range contents {
 		if c.curvedRow {
 			curvedRows++
-		} else if c.curvedTerm || c.integer && c.rows >= leastRows {
+		} else if c.isHard() {
 			others++
 		}
 	}
 	owner, number, blocks := slices.Repeat([]int{Linking}, n), make([]int, len(contents)), 0
 	for j := range owner {
 		root := s.find(j)
-		if c := contents[root]; s.present[j] && (c.curvedRow || c.curvedTerm && c.rows == 0 || 2*others > curvedRows && (c.curvedTerm || c.integer && c.rows >= leastRows)) {
+		if c := contents[root]; s.present[j] && (c.curvedRow || c.curvedTerm && c.rows == 0 || 2*others > curvedRows && c.isHard()) {
 			if number[root] == 0 {
 				blocks++
 				number[root] = blocks

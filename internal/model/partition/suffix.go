@@ -46,7 +46,7 @@ func given(m *expr.Model, labels []float64, linking []bool) *Partition {
 	g := newGraph(m, false)
 	for _, e := range g.edges {
 		if !e.row {
-			copyStrangers(e.variables, labels, linking)
+			linkOtherBlocks(e.variables, labels, linking)
 		}
 	}
 	sets, leaders := disjoint.New(len(labels)), map[float64]int{}
@@ -111,8 +111,8 @@ func (g *graph) groupUnlabelled(sets disjoint.Sets, labels []float64, linking []
 	return between
 }
 
-// copyStrangers makes linking variables of those in a nonlinear term that are not of its first block.
-func copyStrangers(variables []int, labels []float64, linking []bool) {
+// linkOtherBlocks makes linking variables of those in a nonlinear term that are not of its first block.
+func linkOtherBlocks(variables []int, labels []float64, linking []bool) {
 	var first float64
 	for _, j := range variables {
 		if linking[j] {
