@@ -6,11 +6,12 @@ These functions work on .nl and OSiL files. Pyomo's users need none of them: Sol
 from sunder._files import inspect, solve
 from sunder._plots import Picture, plot_progress, plot_structure
 from sunder._program import SunderError, executable
-from sunder._result import Conflict, ConflictMember, Result, Solution, Structure
+from sunder._result import Conflict, ConflictMember, Partition, Result, Solution, Structure
 
 __all__ = [
     "Conflict",
     "ConflictMember",
+    "Partition",
     "Picture",
     "Result",
     "Solution",

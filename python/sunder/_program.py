@@ -42,6 +42,7 @@ def executable() -> str:
 
 @functools.cache
 def installed() -> str | None:
+    """The path of the program that was installed with this package, if there is one."""
     candidates = []
     with contextlib.suppress(metadata.PackageNotFoundError):
         candidates = [Path(str(file.locate())) for file in metadata.files("sunder") or [] if file.name == NAME]
@@ -75,7 +76,7 @@ def failure(status: int, log: str) -> SunderError:
 
 
 def file_argument(path: AnyPath) -> str:
-    """Keeps a name from being taken for a flag."""
+    """Puts ./ before a name that starts with a dash, which the program would take for a flag."""
     text = os.fspath(path)
     return os.path.join(os.curdir, text) if text.startswith("-") else text
 
@@ -115,7 +116,7 @@ def run(command: Sequence[str], tee: Sequence[TextIO]) -> tuple[dict[str, Any], 
             except KeyboardInterrupt as caught:
                 interrupt = caught
                 with contextlib.suppress(OSError):  # it may have ended
-                    process.stdin.write(b"\n")  # a notebook's interrupt may reach Python alone
+                    process.stdin.write(b"\n")  # --attached stops at this; a notebook interrupts only Python
                 log.follow()
             process.wait()
         finally:
@@ -133,8 +134,11 @@ def run(command: Sequence[str], tee: Sequence[TextIO]) -> tuple[dict[str, Any], 
 
 
 class Log:
-    """A thread reads the log, since a read cannot be interrupted on Windows. The caller's own thread
-    writes it out, since a notebook shows only that thread's output under the running cell."""
+    """Collects the program's log, and copies it to the streams in tee.
+
+    A separate thread reads the log, since a read cannot be interrupted on Windows. The caller's own thread
+    writes it out, since a notebook shows only that thread's output under the running cell.
+    """
 
     def __init__(self, source: IO[bytes], tee: Sequence[TextIO]) -> None:
         self.tee = tee
@@ -161,7 +165,7 @@ class Log:
         for stream in self.tee:
             try:
                 stream.write(line)
-            except UnicodeEncodeError:  # a model's names must not cost its answer
+            except UnicodeEncodeError:  # the stream cannot show one of the model's names
                 stream.write(line.encode("ascii", "backslashreplace").decode())
             stream.flush()
 

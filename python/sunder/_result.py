@@ -24,7 +24,7 @@ class ConflictMember:
 
 @dataclass(frozen=True)
 class Conflict:
-    """Conditions that no point meets. If irreducible, each of them is needed for that."""
+    """Conditions that contradict each other. If irreducible is true, they cease to when any one is left out."""
 
     members: list[ConflictMember]
     irreducible: bool
@@ -32,13 +32,13 @@ class Conflict:
 
 @dataclass(frozen=True)
 class Result:
-    """How a solve has ended. Values are in the model's own sense."""
+    """How a solve has ended. If the model maximizes, bound is an upper bound, and otherwise a lower one."""
 
     status: Literal["optimal", "infeasible", "unbounded", "limit", "error"]
     stop: str | None
-    """Which limit, such as "time limit" or "interrupted"."""
+    """With the status "limit", which limit it was, such as "time limit" or "interrupted"."""
     code: int
-    """AMPL's solve_result_num."""
+    """The result code, which AMPL calls solve_result_num. docs/results.md lists them."""
     message: str
     maximize: bool
     objective: float | None
@@ -54,8 +54,9 @@ class Result:
     """The names of the variables. Like values, it is empty without a point."""
     values: list[float] = field(repr=False)
     duals: list[float] | None = field(repr=False)
-    """By constraint, or None if they were not computed."""
+    """One for each constraint, or None if they were not computed."""
     reduced_costs: list[float] | None = field(repr=False)
+    """One for each variable, or None if they were not computed."""
     pool: list[Solution] = field(repr=False)
     """With the option sol:poollimit, the best distinct solutions, the best first."""
     conflict: Conflict | None = field(repr=False)
@@ -65,8 +66,9 @@ class Result:
     incumbents: list[tuple[float, float]] = field(repr=False)
     """The seconds and the objective of each better point."""
     bounds: list[tuple[float, float]] = field(repr=False)
-    """The seconds and the bound, as it has tightened."""
+    """The seconds and the value of each better bound."""
     stats: dict[str, Any] = field(repr=False)
+    """The method's own statistics."""
     log: str = field(repr=False)
 
     @property
@@ -117,6 +119,21 @@ def floats(numbers: list[float | None]) -> list[float]:
 
 
 @dataclass(frozen=True)
+class Partition:
+    """One way to split a model into blocks, which branch-and-price can bound separately."""
+
+    kind: Literal["scenarios", "tree", "chain", "blocks"]
+    stated: bool
+    """Whether it comes from the model's suffixes, and not from detection."""
+    blocks: int
+    largest_block: int
+    linking_variables: int
+    linking_constraints: int
+    merit: float
+    """From 0 to 1, an estimate of how well it will work."""
+
+
+@dataclass(frozen=True)
 class Structure:
     """A model as it was read. docs/structure.md explains each field."""
 
@@ -149,6 +166,8 @@ class Structure:
     scenario_shapes: int
     first_stage_variables: int
     first_stage_names: list[str]
+    partitions: list[Partition]
+    """The most promising one comes first."""
     unbounded_variables: int
     unbounded_names: list[str]
     warnings: list[str]
@@ -157,5 +176,11 @@ class Structure:
 
 
 def parse_structure(report: dict[str, Any]) -> Structure:
-    known: dict[str, Any] = report | {"problem_class": report["class"], "report": report}
-    return Structure(**{f.name: known[f.name] for f in fields(Structure)})
+    partitions = [Partition(**known_fields(Partition, p)) for p in report.get("partitions") or []]
+    derived = {"problem_class": report["class"], "partitions": partitions, "report": report}
+    return Structure(**known_fields(Structure, report | derived))
+
+
+def known_fields(kind: type, values: dict[str, Any]) -> dict[str, Any]:
+    """Leaves out what a later release of the program may have added."""
+    return {f.name: values[f.name] for f in fields(kind)}

@@ -13,6 +13,7 @@ try:
 except ImportError:  # pyomo.contrib.solver of older releases is another interface
     pass
 else:
+    # Pyomo also enters each such solver in the classic factory. There it needs a name other than ClassicSunder's.
     ContribSolverFactory.register("sunder", legacy_name="sunder_v2", doc=DESCRIPTION)(Sunder)
 
 SolverFactory.register("sunder", doc=DESCRIPTION)(ClassicSunder)

@@ -1,4 +1,4 @@
-"""What both plugins do alike."""
+"""The code that the two plugins, classic and contrib, share."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -11,6 +11,7 @@ from sunder._result import Conflict, Result, parse_result
 
 
 def run_for_pyomo(command: Sequence[str], sol_file: str, tee: Sequence[TextIO]) -> Result:
+    """Runs the program, and raises Pyomo's kind of error unless it has written sol_file."""
     try:
         result = parse_result(*run(command, tee))
     except SunderError as error:

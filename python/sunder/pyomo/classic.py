@@ -22,7 +22,7 @@ from sunder.pyomo._shared import conflict_components, run_for_pyomo
 
 logger = logging.getLogger("pyomo.solvers")
 
-# By Result.stop or, without one, Result.status. A node limit reads as it does in Pyomo's plugin for SCIP.
+# The key is Result.stop if there is one, and else Result.status. A node limit is named as in Pyomo's plugin for SCIP.
 CONDITIONS = {
     "optimal": TerminationCondition.optimal,
     "infeasible": TerminationCondition.infeasible,
@@ -38,6 +38,7 @@ CONDITIONS = {
     "objective cutoff": TerminationCondition.minFunctionValue,
 }
 DUAL_SUFFIXES = ("dual", "rc", "ipopt_zL_out", "ipopt_zU_out")
+CRASHED_WITH_POINT = 420  # a result code
 
 
 class Pool(SolutionSet):
@@ -99,6 +100,7 @@ class ClassicSunder(ASL):
         return Bunch(cmd=command, log_file=self._log_file, sol_file=self._soln_file)
 
     def _imports(self, suffix: str) -> bool:
+        """Whether the user has asked for this suffix to be read from the answer."""
         return any(re.match(pattern, suffix) for pattern in self._suffixes)
 
     def _execute_command(self, command: Bunch) -> tuple[int, str]:
@@ -175,7 +177,7 @@ def describe_ending(solver: Any, result: Result) -> None:
     # Pyomo raises an exception on the status error, and on aborted without a point.
     if condition in (TerminationCondition.optimal, TerminationCondition.feasible):
         solver.status = SolverStatus.ok
-    elif result.status == "limit" and has_point or result.code == 420:
+    elif (result.status == "limit" and has_point) or result.code == CRASHED_WITH_POINT:
         solver.status = SolverStatus.aborted
     else:
         solver.status = SolverStatus.error if result.status == "error" else SolverStatus.warning
@@ -187,6 +189,7 @@ def describe_ending(solver: Any, result: Result) -> None:
 
 
 def describe_bounds(problem: Any, result: Result) -> None:
+    """Pyomo wants the objective value and the bound as a lower and an upper bound, whichever way the model goes."""
     if math.isnan(result.bound):
         return  # both stay infinite
     worst = -math.inf if result.maximize else math.inf

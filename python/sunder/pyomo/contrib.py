@@ -28,7 +28,7 @@ from sunder import _program
 from sunder._result import Result
 from sunder.pyomo._shared import conflict_components, run_for_pyomo
 
-# By Result.stop or, without one, Result.status. Pyomo has no name for the others.
+# The key is Result.stop if there is one, and else Result.status. Pyomo has no name for "method exhausted".
 CONDITIONS = {
     "optimal": TerminationCondition.convergenceCriteriaSatisfied,
     "infeasible": TerminationCondition.provenInfeasible,
@@ -115,7 +115,10 @@ def timed(timer: HierarchicalTimer, step: str) -> Iterator[None]:
 
 @contextlib.contextmanager
 def workspace(kept: str | None) -> Iterator[str]:
-    """Gives the path of the model's files, without an extension. They are in a new folder, which stays only in kept."""
+    """Gives the path of the model's files, without an extension, in a new folder.
+
+    If kept names a folder, the new one is made there and stays. Otherwise it is temporary.
+    """
     if kept is not None:
         os.makedirs(kept, exist_ok=True)
     folder = tempfile.mkdtemp(prefix="sunder-", dir=kept)
