@@ -17,7 +17,7 @@ const optionsIntroduction = `# Options
 
 <!-- Written by "make docs" from the table in driver/options.go and the methods' own Params. -->
 
-Options are given as ` + "`key=value`" + `; [usage.md](usage.md#options) has the syntax. ` + "`sunder -=`" + ` prints this list.
+Options are given as ` + "`key=value`" + `. [The command line](usage.md#options) has the syntax. ` + "`sunder -=`" + ` prints this list.
 `
 
 // optionsPage is here, and not in the driver, because only this package has all the methods.
