@@ -85,17 +85,17 @@ func generalOptions() []Option {
 		set:     func(s *settings, v value) { s.method = string(v) },
 	}, {
 		Param: solvers.Param{Name: "timelim", Default: "none", Max: inf,
-			Help: "Seconds of wall time, reading the model included."},
+			Help: "The time limit in seconds of wall time, which includes reading the model."},
 		Aliases: []string{"timelimit", "time_limit", "lim:time", "maxtime", "limits/time", "reslim"},
 		set:     func(s *settings, v value) { s.TimeLimit = time.Duration(v.limit(float64(time.Second))) },
 	}, {
 		Param: solvers.Param{Name: "nodelim", Default: "none", Max: inf, Whole: true,
-			Help: "Nodes of the search tree; 0 and 1 both mean the root alone."},
+			Help: "The most nodes to search; 0 and 1 both mean the root alone."},
 		Aliases: []string{"nodelimit", "node_limit", "lim:nodes", "limits/nodes"},
 		set:     func(s *settings, v value) { s.NodeLimit = v.limit(1) },
 	}, {
 		Param: solvers.Param{Name: "memlim", Default: "0", Max: inf,
-			Help: "Memory in MB; 0 means 80% of the machine's or container's. Near the limit the search goes depth first, and then stops."},
+			Help: "The memory limit in MB; 0 means 80% of the machine's or container's. Near the limit the search goes depth first, and then stops."},
 		Aliases: []string{"memlimit", "memory_limit", "lim:mem", "limits/memory"},
 		set:     func(s *settings, v value) { s.MemoryLimit = int64(math.Ceil(min(v.float(), 1<<40))) },
 	}, {
@@ -157,7 +157,7 @@ func generalOptions() []Option {
 		set:     func(s *settings, v value) { s.Seed = int64(v.float()) },
 	}, {
 		Param: solvers.Param{Name: "outlev", Default: "1", Max: 5, Whole: true,
-			Help: "0: no log. 1: the progress table and a summary. 2 or more: also every better point and the method's figures."},
+			Help: "0: no log. 1: the progress table and a summary. 2 or more: also every better point, and statistics."},
 		Aliases: []string{"tech:outlev", "outputflag"},
 		set:     func(s *settings, v value) { s.outlev = v.int() },
 	}, {

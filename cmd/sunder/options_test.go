@@ -18,6 +18,9 @@ const optionsIntroduction = `# Options
 <!-- Written by "make docs" from the table in driver/options.go and the methods' own Params. -->
 
 Options are given as ` + "`key=value`" + `. [The command line](usage.md#options) has the syntax. ` + "`sunder -=`" + ` prints this list.
+
+Most runs need no more than ` + "`timelim`, `mipgap` and `threads`" + `. The first table applies to every method, and each further table to
+[one method](auto.md). The default method also obeys the options of ` + "`bnb` and `bnp`" + `. In a switch, 1 means on and 0 means off.
 `
 
 // optionsPage is here, and not in the driver, because only this package has all the methods.

@@ -18,11 +18,11 @@ import (
 
 var (
 	blockCuts = solvers.Param{Name: "bnb.blockcuts", Default: "0", Max: 1, Whole: true,
-		Help: "1 starts with column generation, and takes the blocks' valid inequalities as root cuts"}
+		Help: "start with column generation, and use the inequalities that it proves for the blocks as cuts"}
 	dior2 = solvers.Param{Name: "bnb.dior2", Default: "0", Max: 1, Whole: true,
-		Help: "1 starts with the heuristic dior2, for a first point"}
+		Help: "start with the heuristic dior2, to get a first point"}
 	surrogates = solvers.Param{Name: "bnb.surrogates", Default: "0", Max: aggregate.MaxPool, Whole: true,
-		Help: "how many of the root's best surrogate relaxations bound the nodes; with any, the search has one thread"}
+		Help: "how many of the root's best surrogate relaxations to use at the nodes; above 0, the search has one thread"}
 )
 
 func init() {

@@ -17,19 +17,19 @@ var (
 	defaults = decompose.DefaultSettings()
 
 	blocks = solvers.Param{Name: "cg.blocks", Default: "coarse", Choices: []string{"coarse", "fine"},
-		Help: "the partition into blocks; like all cg options, also for dior1 and dior2"}
+		Help: "which partition into blocks to use; all cg options also apply to dior1 and dior2"}
 	subgradient = solvers.Param{Name: "cg.subgradient", Default: fmt.Sprint(defaults.SubgradientSteps), Max: 1000, Whole: true,
-		Help: "subgradient steps that make the first columns"}
+		Help: "how many subgradient steps make the first columns"}
 	smoothing = solvers.Param{Name: "cg.smoothing", Default: fmt.Sprint(defaults.Smoothing), Max: 0.99,
-		Help: "weight of the best duals so far in those that price the blocks"}
+		Help: "the weight of the best prices so far, when they are mixed with the master problem's"}
 	localPricing = solvers.Param{Name: "cg.local", Default: "1", Max: 1, Whole: true,
-		Help: "1 prices by local solves before global ones"}
+		Help: "look for columns by local solves before global ones"}
 	cellPricing = solvers.Param{Name: "dior1.pricing", Default: "1", Max: 1, Whole: true,
-		Help: "1 adds Lagrangian cuts in the selected cells; 0 leaves the cone cuts alone"}
+		Help: "add Lagrangian cuts in the selected cells; with 0, only cone cuts are used"}
 	innerMIPs = solvers.Param{Name: "dior2.iterations", Default: fmt.Sprint(defaults.InnerMIPs), Max: 1e6, Whole: true,
 		Help: "the most inner MIPs to solve"}
 	supportColumns = solvers.Param{Name: "dior2.support", Default: fmt.Sprint(defaults.SupportColumns), Min: 2, Max: 20, Whole: true,
-		Help: "the most supporting columns, and so sub-cells, in a subdivision"}
+		Help: "the most cells that one cell is split into, one for each supporting column"}
 )
 
 func init() {

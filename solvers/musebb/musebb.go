@@ -28,7 +28,7 @@ var infinity = math.Inf(1)
 var (
 	variantParam = solvers.Param{
 		Name: "musebb.variant", Default: "projected", Choices: []string{"projected", "paper"},
-		Help: "a partition for each scenario and multipliers, or the paper's one tree over both stages",
+		Help: "projected: a tree over the first stage, with cells and multipliers for each scenario; paper: one tree over both stages",
 	}
 	rhoParam = solvers.Param{
 		Name: "musebb.rho", Default: "0", Max: 1e9,
@@ -44,7 +44,7 @@ var (
 	}
 	multipliersParam = solvers.Param{
 		Name: "musebb.multipliers", Default: "1", Max: 1, Whole: true,
-		Help: "projected variant: dualise the non-anticipativity constraints",
+		Help: "projected variant: use multipliers to make the scenarios agree on the first stage",
 	}
 )
 

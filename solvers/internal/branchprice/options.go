@@ -5,7 +5,7 @@ import "github.com/sunder-solver/sunder/solvers"
 var (
 	pricingParam = solvers.Param{
 		Name: "bnp.pricing", Default: "auto", Choices: []string{"auto", "cells", "global"},
-		Help: "bound the blocks by cells that last, by whole searches, or by cells until these grow costly",
+		Help: "cells: keep each block's search tree from round to round; global: search each block anew; auto: cells until they become expensive",
 	}
 	dualsParam   = newSwitch("duals", "start the multipliers from the duals of a local optimum")
 	probingParam = newSwitch("probing", "bound slices of each linking variable, and align the multipliers, in closed form")
