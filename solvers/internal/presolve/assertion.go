@@ -150,7 +150,7 @@ func (c *comparisons) boundSum(clique []shifted) {
 	var lowest, negatedHighest []float64
 	for _, member := range clique {
 		span := c.facts.Range(member.node)
-		sum.add(1, form{member.offset, []expr.Term{{Coef: 1, Node: c.images[member.node]}}})
+		sum.add(1, form{constant: member.offset, terms: []expr.Term{{Coef: 1, Node: c.images[member.node]}}})
 		lowest, negatedHighest = append(lowest, math.Ceil(span.Lo)+member.offset), append(negatedHighest, -math.Floor(span.Hi)-member.offset)
 	}
 	c.model.Constrain("", leastDistinctSum(lowest), sum.node(&c.model.Graph), -leastDistinctSum(negatedHighest))

@@ -118,7 +118,7 @@ func (c *cliqueMerger) replace(i int, clique []int) bool {
 			}
 		}
 		c.budget -= len(c.memberOf[l])
-		body.add(1, form{float64(1 - l%2), []expr.Term{{Coef: float64(2*(l%2) - 1), Node: m.Var(l / 2)}}})
+		body.add(1, form{constant: float64(1 - l%2), terms: []expr.Term{{Coef: float64(2*(l%2) - 1), Node: m.Var(l / 2)}}})
 	}
 	if freed {
 		row := &m.Constraints[i]

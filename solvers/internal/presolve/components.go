@@ -16,6 +16,14 @@ type Component struct {
 	Variables, Constraints []int
 }
 
+// PartOf gives the component's variables of a point of the whole model, or nil for nil.
+func (c *Component) PartOf(x []float64) (part []float64) {
+	for k := 0; x != nil && k < len(c.Variables); k++ {
+		part = append(part, x[c.Variables[k]])
+	}
+	return part
+}
+
 // Components splits a model in standard form. Its objective is the sum of theirs and a constant,
 // which the first has. Constraints on fixed variables alone are in none.
 func Components(m *expr.Model) []Component {
@@ -35,7 +43,7 @@ func Components(m *expr.Model) []Component {
 		}
 	}
 	for k := range components {
-		components[k].extract(m, form{objective.constant, terms[k]})
+		components[k].extract(m, form{constant: objective.constant, terms: terms[k]})
 		objective.constant = 0
 	}
 	return components

@@ -2,6 +2,7 @@ package presolve
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
@@ -12,6 +13,8 @@ import (
 type form struct {
 	constant float64
 	terms    []expr.Term
+	// cancelled is the size of the largest like terms that have nearly, but not quite, cancelled, or 0.
+	cancelled float64
 }
 
 func atom(coef float64, id expr.ID) form { return form{terms: []expr.Term{{Coef: coef, Node: id}}} }
@@ -22,7 +25,7 @@ func formOf(g *expr.Graph, id expr.ID) form {
 	case expr.OpConst:
 		return form{constant: g.Param(id)}
 	case expr.OpSum:
-		f := form{g.Param(id), make([]expr.Term, len(g.Args(id)))}
+		f := form{constant: g.Param(id), terms: make([]expr.Term, len(g.Args(id)))}
 		for k, arg := range g.Args(id) {
 			f.terms[k] = expr.Term{Coef: g.Coefs(id)[k], Node: arg}
 		}
@@ -38,26 +41,31 @@ func (f form) node(g *expr.Graph) expr.ID { return g.Linear(f.constant, f.terms.
 // add appends scale·other. The sum needs collect before it is a proper form again.
 func (f *form) add(scale float64, other form) {
 	f.constant = enclose.Net(f.constant, scale*other.constant)
+	f.cancelled = max(f.cancelled, math.Abs(scale*other.cancelled))
 	f.terms = slices.Grow(f.terms, len(other.terms))
 	for _, t := range other.terms {
 		f.terms = append(f.terms, expr.Term{Coef: scale * t.Coef, Node: t.Node})
 	}
 }
 
-// collect merges like terms, and tells cancelled of each node that drops out.
-func (f form) collect(cancelled func(expr.ID)) form {
+// collect merges like terms, and tells dropped of each node that drops out.
+func (f form) collect(dropped func(expr.ID)) form {
+	const nearly = 1e-9 // the share of its terms below which a sum has lost most of its digits
 	slices.SortStableFunc(f.terms, func(a, b expr.Term) int { return cmp.Compare(a.Node, b.Node) })
 	merged := f.terms[:0]
 	for k := 0; k < len(f.terms); {
-		sum := expr.Term{Node: f.terms[k].Node}
+		sum, largest := expr.Term{Node: f.terms[k].Node}, 0.0
 		for ; k < len(f.terms) && f.terms[k].Node == sum.Node; k++ {
-			sum.Coef = enclose.Net(sum.Coef, f.terms[k].Coef)
+			sum.Coef, largest = enclose.Net(sum.Coef, f.terms[k].Coef), max(largest, math.Abs(f.terms[k].Coef))
 		}
-		if sum.Coef != 0 {
-			merged = append(merged, sum)
-		} else {
-			cancelled(sum.Node)
+		if sum.Coef == 0 {
+			dropped(sum.Node)
+			continue
+		}
+		if merged = append(merged, sum); math.Abs(sum.Coef) < nearly*largest {
+			f.cancelled = max(f.cancelled, largest)
 		}
 	}
-	return form{f.constant, merged}
+	f.terms = merged
+	return f
 }

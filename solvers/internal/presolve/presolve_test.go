@@ -74,6 +74,16 @@ func TestRoundingLeavesNoConstraint(t *testing.T) {
 	reduce(t, m, Options{DebugSolution: []float64{100, 300.0 / 7}})
 }
 
+// With x = 26·(1 − b)/61.52…, the coefficient of b in the inequality cancels but for 5e-16. Both b = 0 and b = 1 are feasible.
+func TestWhatIsLeftOfACancellationFixesNothing(t *testing.T) {
+	m := &expr.Model{}
+	x, b := m.Continuous("x", 0, infinity), m.Integer("b", 0, 1)
+	m.Constrain("", -infinity, m.Linear(-100, expr.Term{Coef: 0.1, Node: x}, expr.Term{Coef: 0.04226195004437727, Node: b}), -99.95773804995562)
+	m.Constrain("", 26, m.Add(m.Scale(61.52106084243373, x), m.Scale(26, b)), 26)
+	m.Minimize(m.Scale(-1, b))
+	reduce(t, m, Options{DebugSolution: []float64{0, 1}})
+}
+
 func TestKeepsADomainThatOnlyABoundRemembers(t *testing.T) {
 	m := &expr.Model{}
 	x, y := m.Continuous("x", -infinity, infinity), m.Continuous("y", -infinity, infinity)

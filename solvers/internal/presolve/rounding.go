@@ -3,6 +3,7 @@ package presolve
 import (
 	"math"
 
+	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/base/operator"
 )
@@ -34,4 +35,14 @@ func isRoot(rule operator.Unary, p, v float64) bool {
 	near := interval.Interval{Lo: 1 - roundoff, Hi: 1 + roundoff}.Scale(v)
 	return math.Abs(rule.Value(v, p)) < noise && rule.Defined(near, p) &&
 		rule.Value(near.Lo, p)*rule.Value(near.Hi, p) < 0
+}
+
+// allowForCancellation widens a row whose body has a coefficient that is little more than rounding. Dividing by that would
+// magnify the rounding of the row's constant too, and 5e-16·x ≤ 0 would fix a variable that the model leaves free.
+func allowForCancellation(row *expr.Constraint, body form) {
+	const share, most = 1e-10, 1e-8 // far above the rounding, and far below the tolerance for a constraint
+	if body.cancelled > 0 {
+		slack := min(share*(body.cancelled+math.Abs(body.constant)), most)
+		row.Lower, row.Upper = interval.SubDown(row.Lower, slack), interval.AddUp(row.Upper, slack)
+	}
 }

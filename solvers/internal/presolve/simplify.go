@@ -57,6 +57,9 @@ func simplify(m *expr.Model) *expr.Model {
 		roots[k] = s.forms[root].node(&out.Graph)
 	}
 	setBodies(out, m, roots)
+	for i, row := range m.Constraints {
+		allowForCancellation(&out.Constraints[i], s.forms[row.Body])
+	}
 	slices.Sort(s.domains)
 	for _, id := range slices.Compact(s.domains) {
 		out.Constrain("", -infinity, id, infinity)

@@ -22,9 +22,10 @@ func (s *state) sparsify() (changed bool) {
 				continue
 			}
 			if scale, ok := a.cancellingScale(a.rows[c.row], equation); ok {
-				sum, row := form{a.rows[c.row].constant, slices.Clone(a.rows[c.row].terms)}, &s.model.Constraints[c.row]
-				sum.add(-scale, form{equation.constant - side, equation.terms})
+				sum, row := form{constant: a.rows[c.row].constant, terms: slices.Clone(a.rows[c.row].terms)}, &s.model.Constraints[c.row]
+				sum.add(-scale, form{constant: equation.constant - side, terms: equation.terms})
 				a.rows[c.row] = sum.collect(func(expr.ID) {})
+				allowForCancellation(row, a.rows[c.row])
 				row.Body, rewritten[c.row], changed = a.rows[c.row].node(&s.model.Graph), true, true
 			}
 		}
