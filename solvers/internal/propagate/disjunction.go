@@ -21,6 +21,7 @@ type choice struct {
 	binaries []int32
 	// optional says that all may be 0.
 	optional bool
+	row      *lp.Row
 }
 
 // disjunct is a one-sided constraint with some of a choice's binaries in it.
@@ -76,7 +77,7 @@ func (d disjunctions) choiceOf(row *lp.Row) (c choice, ok bool) {
 			c.binaries = append(c.binaries, j)
 		}
 	}
-	c.optional = least != unit
+	c.optional, c.row = least != unit, row
 	return c, most == unit && len(c.binaries) > 1 && len(c.binaries) <= maxAlternatives
 }
 
@@ -98,10 +99,11 @@ func (d disjunctions) disjunctsOf(c choice) (disjuncts []*disjunct) {
 	return disjuncts
 }
 
-// newDisjunct gives nil if the row has two sides, or nothing but the choice's binaries.
+// newDisjunct gives nil if the row has two sides, or nothing but the choice's binaries. So it does for the
+// choice's own row, since the rewritten rows rely on that.
 func newDisjunct(row *lp.Row, c choice) *disjunct {
 	sign, side, ok := oneSide(row)
-	if !ok {
+	if !ok || row == c.row {
 		return nil
 	}
 	dis := &disjunct{row: row, stated: slices.Repeat([]float64{side}, c.alternatives())}

@@ -56,6 +56,14 @@ func TestHalfOfTwoModesYieldsNoMoreThanTheirMean(t *testing.T) {
 	}
 }
 
+func TestAChoiceWithAFixedMemberKeepsItsRow(t *testing.T) {
+	m := new(expr.Model)
+	m.Constrain("", math.Inf(-1), m.Add(m.Integer("", 0, 1), m.Integer("", 0, 1), m.Integer("", 0, 0)), 1)
+	if satisfies(tightened(t, m), []float64{1, 1, 0}) {
+		t.Error("two alternatives can be chosen at once")
+	}
+}
+
 // randomDisjunctions has three variables in [-3, 3], then two choices of three binaries each.
 func randomDisjunctions(random *rand.Rand) *expr.Model {
 	m := new(expr.Model)
