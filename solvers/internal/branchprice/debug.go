@@ -3,8 +3,10 @@ package branchprice
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/presolve"
 )
 
@@ -19,7 +21,7 @@ func (s *Search) step(name string, run func() bool) bool {
 	x := s.form.Lift(s.reduction.DebugSolution)
 	watched := s.holds(x, inside)
 	open := run()
-	s.audit(watched, open && s.holds(x, outside) && s.bound <= s.debugValue(), name)
+	s.audit(watched, open && s.holds(x, outside) && s.bound <= s.debugValue() && s.blocksHold(x), name)
 	return open
 }
 
@@ -31,6 +33,18 @@ func (s *Search) holds(x []float64, tolerance float64) bool {
 		}
 	}
 	return true
+}
+
+// blocksHold reports whether what is known of each block allows its part of a point, and that part's value.
+func (s *Search) blocksHold(x []float64) bool {
+	return !slices.ContainsFunc(s.blocks, func(b *block) bool {
+		own, near := gather(x, b.Variables), make(box, len(b.Links))
+		for l, z := range own[:len(near)] {
+			near[l] = interval.Interval{Lo: -outside, Hi: outside}.Scale(1 + math.Abs(z)).Shift(z)
+		}
+		value, _ := b.checker.Check(own)
+		return b.knowledge.bound(make([]float64, len(near)), near) > value+outside*(1+math.Abs(value))
+	})
 }
 
 // debugValue is a little above the objective at the debug solution.

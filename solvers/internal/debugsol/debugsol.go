@@ -65,9 +65,18 @@ func (w *Watcher) needs(box []interval.Interval) bool {
 	return w.Point != nil && w.value() < w.Objective.Cutoff && missed(box, w.Point, w.Domain.Problem().Variables, inside) == lift.None
 }
 
+// Within gives the point's variables if a box holds it and the search still needs it, and else nil.
+func (w *Watcher) Within(box []interval.Interval) []float64 {
+	if !w.needs(box) {
+		return nil
+	}
+	return w.Point[:w.Domain.Problem().Variables]
+}
+
 // CheckBox checks a step that has tightened the box or, if that is not open, has closed it.
+// The step may have found a point that makes the watched one needless.
 func (w *Watcher) CheckBox(watched, open bool, step string) {
-	if !watched || w.replaced {
+	if !watched || w.replaced || w.value() >= w.Objective.Cutoff {
 		w.replaced = w.replaced && !watched
 		return
 	}
@@ -88,6 +97,11 @@ func (w *Watcher) CheckBound(watched bool, bound float64, step string) {
 	if watched && bound > w.value() {
 		w.Blame(fmt.Sprintf("%s, with the bound %g", step, bound))
 	}
+}
+
+// CheckPart checks a bound that a step has proved for a part of the root's box. The part restricts the first variables, or none.
+func (w *Watcher) CheckPart(rootBox, part []interval.Interval, bound float64, step string) {
+	w.CheckBound(w.needs(rootBox) && missed(part, w.Point[:len(part)], len(part), inside) == lift.None, bound, step)
 }
 
 // CheckRow checks a row that a step has proved for the present box.

@@ -18,6 +18,8 @@ type component struct {
 	presolve.Component
 	solver *Solver
 	x      []float64
+	// debugSolution is the component's part of that of the search, or nil.
+	debugSolution []float64
 	// optimum runs from the bound to the value of x.
 	optimum interval.Interval
 }
@@ -32,8 +34,9 @@ func (s *Solver) solveComponents() (acted bool) {
 	s.root.triedComponents = true
 	m := t.Restricted(s.root.box)
 	var all []*component
+	watched := s.debug.Within(s.root.box)
 	for _, c := range presolve.Components(m) {
-		all = append(all, &component{Component: c, optimum: interval.Entire()})
+		all = append(all, &component{Component: c, optimum: interval.Entire(), debugSolution: c.PartOf(watched)})
 	}
 	for work, open := int64(minRestartWork), all; len(open) > 1; work *= 4 {
 		gap := s.gapOfEach(all)
@@ -45,7 +48,7 @@ func (s *Solver) solveComponents() (acted bool) {
 		}
 		gap = s.gapOfEach(all)
 		if open = slices.DeleteFunc(slices.Clone(all), func(c *component) bool { return c.optimum.Width() <= gap }); len(open) <= 1 {
-			s.restart(s.without(slices.DeleteFunc(all, func(c *component) bool { return slices.Contains(open, c) })), nil)
+			s.restart(s.without(slices.DeleteFunc(all, func(c *component) bool { return slices.Contains(open, c) })), watched)
 		}
 	}
 	return true
@@ -54,7 +57,7 @@ func (s *Solver) solveComponents() (acted bool) {
 // solveComponentsFirst spares a large model its joint root, if no component is most of it. It reports whether a new tree has begun.
 func (s *Solver) solveComponentsFirst() bool {
 	t, restarts := &s.tools, s.restarts
-	if !t.IsLarge() || !s.mayRestart() || s.debug.Point != nil || !presolve.FallsApart(t.Reduction.Model) {
+	if !t.IsLarge() || !s.mayRestart() || !presolve.FallsApart(t.Reduction.Model) {
 		return false
 	}
 	s.worker.Focus = &frontier.Node{Leaf: frontier.Leaf{Bound: -infinity}}
@@ -85,11 +88,15 @@ func (s *Solver) solveComponent(c *component, work int64, gap float64) bool {
 		q.RelativeGap = s.query.RelativeGap / 4 // enough, unless the components' values cancel
 	}
 	if c.solver == nil {
-		config := Config{Without: s.tools.Config.Without, FeasibilityTolerance: s.tools.SubTolerance()}
-		p, _ := Compile(s.ctx, c.Model, config.Leaving(program.Components)) // no debug solution, so no error
+		config := Config{Without: s.tools.Config.Without, FeasibilityTolerance: s.tools.SubTolerance(), DebugSolution: c.debugSolution}
+		p, err := Compile(s.ctx, c.Model, config.Leaving(program.Components))
+		if s.Fail(err); err != nil {
+			return false
+		}
 		c.solver = p.NewSolver()
 	}
-	o, _ := c.solver.Solve(s.ctx, q)
+	o, err := c.solver.Solve(s.ctx, q)
+	s.Fail(err)
 	s.worker.Solved += o.Nodes
 	s.tools.Meter.Merge(c.solver.tools.Meter)
 	s.tools.Meter.Row(program.Components).Calls++

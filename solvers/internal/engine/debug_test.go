@@ -2,6 +2,7 @@ package engine
 
 import (
 	"errors"
+	"math"
 	"strings"
 	"testing"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/sunder-solver/sunder/internal/base/operator"
 	"github.com/sunder-solver/sunder/solvers/internal/presolve"
 	"github.com/sunder-solver/sunder/solvers/internal/specimen"
+	"github.com/sunder-solver/sunder/solvers/internal/techniques"
 )
 
 func TestDebugSolutionStaysSilent(t *testing.T) {
@@ -51,6 +53,71 @@ func TestDebugSolutionNamesTheGuiltyStep(t *testing.T) {
 		q := smallQuery()
 		q.Cutoff = 2.5
 		if _, err = p.NewSolver().Solve(t.Context(), q); !errors.Is(err, presolve.ErrLostSolution) || !strings.Contains(err.Error(), step) {
+			t.Errorf("%s: the error is %v", step, err)
+		}
+	}
+}
+
+// raiseObjective adds to the presolved model's objective, which only the techniques that read that model notice.
+func raiseObjective(p *Program) {
+	m := p.Reduction.Model
+	body := m.Objectives[0].Body
+	var terms []expr.Term
+	for k, arg := range m.Args(body) {
+		terms = append(terms, expr.Term{Coef: m.Coefs(body)[k], Node: arg})
+	}
+	m.Minimize(m.Linear(m.Param(body)+100, terms...))
+}
+
+func TestDebugSolutionSeesTheBoundsBesideTheLP(t *testing.T) {
+	for step, c := range map[string]struct {
+		// model gives an optimal point.
+		model    func(m *expr.Model) []float64
+		sabotage func(*Program)
+	}{
+		"semidefinite": {func(m *expr.Model) (optimum []float64) { // the sum of all products is (Σ x)²/2 − Σ x²/2
+			var products []expr.ID
+			for j := range 16 {
+				x := m.Continuous("", -1, 1)
+				for i := range j {
+					products = append(products, m.Mul(x, m.Var(i)))
+				}
+				optimum = append(optimum, float64(1-2*(j%2)))
+			}
+			m.Minimize(m.Add(products...))
+			return optimum
+		}, raiseObjective},
+		"projection": {func(m *expr.Model) []float64 { // the data lie on 2·exp(−t)
+			scale, rate := m.Continuous("", -infinity, infinity), m.Continuous("", -3, 3)
+			var squares []expr.ID
+			for _, at := range []float64{0.5, 1, 2, 3} {
+				squares = append(squares, m.Square(m.Sub(m.Mul(scale, m.Apply(expr.OpExp, m.Scale(at, rate))), m.Const(2*math.Exp(-at)))))
+			}
+			m.Minimize(m.Add(squares...))
+			return []float64{2, -1}
+		}, raiseObjective},
+		"interiorpoint": {func(m *expr.Model) []float64 {
+			x, y := m.Continuous("", -2, 3), m.Continuous("", -2, 3)
+			m.Constrain("", 2, m.Add(x, y), infinity)
+			m.Minimize(m.Add(m.Square(x), m.Square(y)))
+			return []float64{1, 1}
+		}, func(p *Program) { p.Problem.Terms[0].Unary = highEstimates{p.Problem.Terms[0].Unary} }},
+	} {
+		m := &expr.Model{}
+		config := Config{FeasibilityTolerance: 1e-6, DebugSolution: c.model(m)}
+		for _, line := range techniques.List {
+			if line.Name != step && line.Name != "widest" {
+				config = config.Leaving(line.Name)
+			}
+		}
+		p, err := Compile(t.Context(), m, config)
+		if err != nil {
+			t.Fatal(err)
+		}
+		c.sabotage(p)
+		p.Original = m.Clone()
+		p.Original.Constrain("", 1, p.Original.Const(0), 1) // no point passes, for an optimal one would end the watch
+		if _, err = p.NewSolver().Solve(t.Context(), smallQuery()); !errors.Is(err, presolve.ErrLostSolution) || !strings.Contains(err.Error(), step) {
 			t.Errorf("%s: the error is %v", step, err)
 		}
 	}

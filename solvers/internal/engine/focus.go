@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/domain"
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
@@ -37,6 +38,14 @@ func (f *focus) OfferOriginal(x []float64, source string) bool {
 }
 
 func (f *focus) CheckLearned(l *domain.Learned) { f.debug.CheckLearned(l, f.root.box) }
+
+func (f *focus) CheckPart(box []interval.Interval, bound float64) {
+	rootBox := f.root.box
+	if len(rootBox) == 0 { // the root is being solved
+		rootBox = f.tools.Domain.Box
+	}
+	f.debug.CheckPart(rootBox, box, bound, f.tools.Meter.Running().Name)
+}
 
 func (f *focus) Branchings(list []domain.Change) ([]domain.Change, bool) {
 	return f.worker.Focus.Branchings(list)

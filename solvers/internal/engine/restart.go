@@ -27,11 +27,8 @@ func (s *Solver) restartIfDue() bool {
 		t.RemovableShare(s.root.box) <= program.MinRemovableShare {
 		return false
 	}
-	var debugSolution []float64
-	if s.path.Reset(t.Domain, s.root.box); s.debug.Watching() {
-		debugSolution = t.Reduction.DebugSolution
-	}
-	s.restart(program.Restriction{Box: slices.Clone(s.root.box[:t.Problem.Variables])}, debugSolution)
+	s.path.Reset(t.Domain, s.root.box)
+	s.restart(program.Restriction{Box: slices.Clone(s.root.box[:t.Problem.Variables])}, s.debug.Within(s.root.box))
 	return true
 }
 

@@ -169,7 +169,7 @@ func (s *Solver) runRelaxator() bool {
 	r := s.dueRelaxator()
 	return r != nil && s.call(r.Row, func() bool {
 		bound, x := r.Technique.Solve(&s.focus)
-		s.debug.CheckBound(s.debug.Watching(), bound, r.Row.Name)
+		s.focus.CheckPart(nil, bound)
 		// The bound comes first: the point's cutoff would weaken what may be claimed.
 		if s.raiseBound(bound); x != nil {
 			s.offer(x, r.Row.Name)

@@ -36,8 +36,6 @@ type relaxator struct {
 func NewRelaxator(t plugin.Tools) plugin.Relaxator { return &relaxator{Tools: t} }
 
 func (r *relaxator) Start(n plugin.Node) {
-	g := n.Goal()
-	ownObjective := g.Cost == nil && !g.DropObjective && len(g.Rows) == 0
 	r.tree, r.lead = nil, 0
 	// Without products, the terms' envelopes are already their convex hulls. Constraints that are no polynomials are left out.
 	const productsPerOther = 20
@@ -49,7 +47,7 @@ func (r *relaxator) Start(n plugin.Node) {
 			others++
 		}
 	}
-	r.eligible = ownObjective && !g.Light && !r.Convex() && products > productsPerOther*others
+	r.eligible = n.Goal().IsFullSearch() && !r.Convex() && products > productsPerOther*others
 }
 
 func (r *relaxator) Pending() bool {

@@ -75,6 +75,7 @@ func (t *tree) advance(search plugin.Node) {
 		maxPeriods = rootPeriods
 	}
 	n.bound = max(n.bound, r.runPeriod(search.Context()))
+	search.CheckPart(n.box, n.bound)
 	stalled := len(r.bounds) >= maxPeriods || r.hasStalled(t.Objective.Cutoff, floats.Norm(r.cost[1:], 1))
 	if n.bound < t.Objective.Cutoff && (stalled || len(r.bounds)%pointsEvery == 3) {
 		t.findPoints(search)
@@ -97,11 +98,14 @@ func (t *tree) selectBest(search plugin.Node) bool {
 	} else {
 		n.start = t.root
 	}
-	if n.bound >= t.Objective.Cutoff {
+	switch {
+	case n.bound >= t.Objective.Cutoff:
 		t.floor = min(t.floor, n.bound)
-	} else if t.confine(n.box, rootBox(t.Tools, search)) {
+	case t.confine(n.box, rootBox(t.Tools, search)):
 		t.relaxation.load(t.scratch.Box, n.start)
 		t.focus = &n
+	default:
+		search.CheckPart(n.box, infinity)
 	}
 	return t.focus != nil
 }

@@ -46,6 +46,12 @@ type Goal struct {
 	ReadsLP bool
 }
 
+// HasOwnObjective reports whether the objective is the model's.
+func (g *Goal) HasOwnObjective() bool { return g.Cost == nil && !g.DropObjective }
+
+// IsFullSearch reports whether the search is a long one for the model's own optimum, as whatever works on the model itself needs.
+func (g *Goal) IsFullSearch() bool { return g.HasOwnObjective() && len(g.Rows) == 0 && !g.Light }
+
 // Node is the node that is being solved, and the search around it. Its box is that of the Domain.
 // Points are those of the presolved model, and slices are for reading.
 type Node interface {
@@ -88,6 +94,8 @@ type Node interface {
 	SubSolve(sub *expr.Model, work int64, source string) (complete bool)
 	// CheckLearned shows a learned constraint to the check against the debug solution.
 	CheckLearned(*domain.Learned)
+	// CheckPart does so with a bound that a technique's own tree has proved for a box of the variables.
+	CheckPart(box []interval.Interval, bound float64)
 	// DebugPoint is the debug solution, with all columns, if the node's box holds it and the search needs it. Else it is nil.
 	// A technique that cuts it off for the sake of a symmetric point gives that one to ReplaceDebugPoint, which checks it.
 	DebugPoint() []float64

@@ -216,6 +216,9 @@ func (s *state) compact() {
 	}
 	if s.DebugSolution != nil {
 		s.DebugSolution = s.restrict(s.DebugSolution)
+		for j, x := range s.DebugSolution { // a small unit would magnify the little by which it may miss a bound
+			s.DebugSolution[j] = boundsOf(&s.Model.Variables[j]).Clamp(x)
+		}
 	}
 }
 

@@ -30,8 +30,13 @@ func (r Restriction) Fits(p *Program) bool {
 }
 
 // Restart compiles a restriction of p. The debug solution, which may be nil, is a point of p's presolved model.
+// It is moved into the box, which may have fixed some components at other optimal points.
 func (p *Program) Restart(ctx context.Context, r Restriction, debugSolution []float64) (*Program, error) {
 	m := p.Restricted(r.Box)
+	debugSolution = slices.Clone(debugSolution)
+	for j, x := range debugSolution {
+		debugSolution[j] = r.Box[j].Clamp(x)
+	}
 	for _, i := range r.Freed {
 		m.Constraints[i].Lower, m.Constraints[i].Upper = -infinity, infinity
 	}
