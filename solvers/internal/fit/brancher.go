@@ -3,6 +3,7 @@ package fit
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/candidates"
@@ -12,29 +13,26 @@ import (
 // brancher bounds a node by the projection, and splits the nonlinear parameters for as long as that is what the bound needs.
 type brancher struct {
 	plugin.Tools
-	// projection is nil if the objective is no such sum of squares.
-	projection *projection
-	searched   bool
+	// projection gives nil if the objective is no such sum of squares.
+	projection func() *projection
 }
 
 // NewBrancher returns the rule.
-func NewBrancher(t plugin.Tools) plugin.Brancher { return &brancher{Tools: t} }
+func NewBrancher(t plugin.Tools) plugin.Brancher {
+	return &brancher{t, sync.OnceValue(func() *projection {
+		if m := newModel(t.Reduction.Model); m != nil {
+			return &projection{matrix: newMatrix(m, t.Problem.Variables)}
+		}
+		return nil
+	})}
+}
 
 func (b *brancher) Due(n plugin.Node) bool {
-	if g := n.Goal(); g.Cost != nil || g.DropObjective || !b.Candidates.Integral() {
-		return false
-	}
-	if !b.searched {
-		if m := newModel(b.Reduction.Model); m != nil {
-			b.projection = &projection{matrix: newMatrix(m, b.Problem.Variables)}
-		}
-		b.searched = true
-	}
-	return b.projection != nil
+	return n.Goal().HasOwnObjective() && b.Candidates.Integral() && b.projection() != nil
 }
 
 func (b *brancher) Choose(n plugin.Node, _ bool) (none candidates.Candidate, _ plugin.Verdict) {
-	p, box := b.projection, b.Domain.Box[:b.Problem.Variables]
+	p, box := b.projection(), b.Domain.Box[:b.Problem.Variables]
 	b.Meter.Add(int64(5 + len(p.entries)*(4+p.width)*(1+len(p.nonlinear))/40))
 	bound := interval.AddDown(p.bound(box), p.constant)
 	if n.RaiseBound(bound); b.Objective.Discards(bound) {
@@ -68,7 +66,7 @@ func (b *brancher) Choose(n plugin.Node, _ bool) (none candidates.Candidate, _ p
 
 // offerMiddle tries the middle of the box, with the best linear parameters.
 func (b *brancher) offerMiddle(n plugin.Node) {
-	p, x := b.projection, slices.Clone(n.Point()[:b.Problem.Variables])
+	p, x := b.projection(), slices.Clone(n.Point()[:b.Problem.Variables])
 	for _, j := range p.nonlinear {
 		x[j] = p.middle[j].Lo
 	}
@@ -82,7 +80,7 @@ func (b *brancher) offerMiddle(n plugin.Node) {
 }
 
 func (b *brancher) split(n plugin.Node) (best candidates.Candidate, verdict plugin.Verdict) {
-	p, highest := b.projection, -1.0
+	p, highest := b.projection(), -1.0
 	verdict = plugin.Undecided
 	for l, j := range p.nonlinear {
 		box := b.Domain.Box[j]

@@ -51,8 +51,7 @@ func lacksIntegerPoint(t *plugin.Tools, n plugin.Node) bool {
 
 // hasOwnGoal reports whether the search is for the model's own optimum, as sub-problems that are made from the model need.
 func hasOwnGoal(n plugin.Node) bool {
-	g := n.Goal()
-	return !g.Light && !g.DropObjective && g.Cost == nil && len(g.Rows) == 0
+	return n.Goal().IsFullSearch()
 }
 
 // guideOf is the solution of the node's LP or, while there is none, that of the local solve with the integers free, or nil.

@@ -3,6 +3,7 @@ package propagate
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/base/disjoint"
@@ -24,8 +25,7 @@ import (
 // tightens its rest: it rules out the orders that would close such a cycle, and raises distances. Bounds on single columns cannot see that.
 type differences struct {
 	plugin.Tools
-	graphs   []differenceGraph
-	searched bool
+	graphs   func() []differenceGraph
 	distance []float64
 	row      lp.Row
 }
@@ -44,18 +44,17 @@ type arc struct {
 }
 
 // NewDifferences returns the propagator.
-func NewDifferences(t plugin.Tools) plugin.Propagator { return &differences{Tools: t} }
+func NewDifferences(t plugin.Tools) plugin.Propagator {
+	return &differences{Tools: t, graphs: sync.OnceValue(func() []differenceGraph { return findDifferenceGraphs(t.Problem, t.Bounds) })}
+}
 
 func (p *differences) Due(plugin.Node) bool {
-	if !p.searched {
-		p.graphs, p.searched = findDifferenceGraphs(p.Problem, p.Bounds), true
-	}
-	return len(p.graphs) > 0 && p.Account.Within(p.Account.Budget)
+	return len(p.graphs()) > 0 && p.Account.Within(p.Account.Budget)
 }
 
 func (p *differences) Propagate(n plugin.Node) bool {
 	d, began, mark := p.Domain, p.Meter.Total(), p.Domain.Mark()
-	open := !slices.ContainsFunc(p.graphs, func(g differenceGraph) bool { return !p.findDistances(&g) || !p.tighten(&g) })
+	open := !slices.ContainsFunc(p.graphs(), func(g differenceGraph) bool { return !p.findDistances(&g) || !p.tighten(&g) })
 	d.Book()
 	fixed := slices.ContainsFunc(d.Trail()[mark:], func(e domain.Entry) bool { return p.Problem.Integer[e.Column] })
 	p.Account.Record(began, !open || fixed)

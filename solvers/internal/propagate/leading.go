@@ -42,7 +42,7 @@ func (p *leadingTerms) Propagate(n plugin.Node) bool {
 	}
 	p.ranges.Evaluate(p.Domain.Box)
 	e, open := polynomial.NewExpander(&m.Graph, p.Domain.Box), true
-	if g := n.Goal(); g.Cost == nil && !g.DropObjective {
+	if n.Goal().HasOwnObjective() {
 		open = p.confine(e, m.Objectives[0].Body, 1, p.Objective.Limit)
 	}
 	for _, c := range m.Constraints {

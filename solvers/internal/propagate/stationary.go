@@ -2,6 +2,7 @@ package propagate
 
 import (
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -20,7 +21,7 @@ type stationary struct {
 	// objective is nil if it is too large, and free says by its variables which are as above.
 	objective *taylor.Function
 	free      []bool
-	searched  bool
+	setUp     sync.Once
 
 	box, center, gradient []interval.Interval
 }
@@ -32,14 +33,11 @@ func (p *stationary) Due(n plugin.Node) bool {
 	if p.Config.Reusable || p.Convex() || n.Depth() == 0 {
 		return false
 	}
-	if !p.searched {
-		p.search()
-	}
+	p.setUp.Do(p.findFreeVariables)
 	return p.objective != nil && p.Account.Within(p.Account.Budget)
 }
 
-func (p *stationary) search() {
-	p.searched = true
+func (p *stationary) findFreeVariables() {
 	var sum lift.Sum
 	for j, c := range p.Problem.Cost {
 		if c != 0 {

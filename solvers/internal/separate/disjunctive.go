@@ -2,6 +2,7 @@ package separate
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/disjunction"
@@ -16,7 +17,7 @@ type disjunctive struct {
 	plugin.Tools
 	choices        []disjunction.Choice
 	neighbourhoods []*disjunction.Neighbourhood // by choice, or nil
-	searched       bool
+	setUp          sync.Once
 	separator      disjunction.Separator
 	violations     []float64
 }
@@ -28,15 +29,13 @@ func (s *disjunctive) Due(n plugin.Node) bool {
 	if n.Goal().Light || !s.LP.HasFractional() {
 		return false
 	}
-	if !s.searched {
-		s.findNeighbourhoods()
-	}
+	s.setUp.Do(s.findNeighbourhoods)
 	return len(s.choices) > 0
 }
 
 func (s *disjunctive) findNeighbourhoods() {
 	s.choices, _ = disjunction.Find(s.Problem, s.Bounds, s.Nonlinear, s.Network)
-	if s.searched = true; len(s.choices) == 0 {
+	if len(s.choices) == 0 {
 		return
 	}
 	byColumn := make([][]int32, len(s.Bounds))

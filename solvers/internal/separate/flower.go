@@ -3,6 +3,7 @@ package separate
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
@@ -22,8 +23,8 @@ type flower struct {
 	plugin.Tools
 	monomials []multilinear
 	// column has, by the number of a set of factors, the column of just that product, or −1.
-	column   []int32
-	searched bool
+	column []int32
+	setUp  sync.Once
 }
 
 type multilinear struct {
@@ -36,14 +37,13 @@ type multilinear struct {
 func NewFlower(t plugin.Tools) plugin.Separator { return &flower{Tools: t} }
 
 func (s *flower) Due(n plugin.Node) bool {
-	if !s.searched && !n.Goal().Light {
-		s.search()
+	if !n.Goal().Light {
+		s.setUp.Do(s.findMonomials)
 	}
 	return len(s.monomials) > 0
 }
 
-func (s *flower) search() {
-	s.searched = true
+func (s *flower) findMonomials() {
 	of, needed := make([][]int32, len(s.Problem.Box)), make([]bool, len(s.Problem.Box))
 	for _, side := range s.Plan.Sides {
 		needed[s.Problem.Terms[side.Term].Result] = true

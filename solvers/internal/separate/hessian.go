@@ -3,6 +3,7 @@ package separate
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/base/operator"
@@ -19,49 +20,51 @@ import (
 type hessian struct {
 	plugin.Tools
 	// functions are the nonlinear parts that must not be underestimated, and next is the one whose turn it is.
-	functions   []*taylor.Function
+	functions   func() []*taylor.Function
 	next        int
-	searched    bool
 	eigen       spectral.Eigen
 	box, center []interval.Interval
 	matrix      []float64
 }
 
 // NewHessian returns the separator.
-func NewHessian(t plugin.Tools) plugin.Separator { return &hessian{Tools: t} }
-
-func (s *hessian) Due(plugin.Node) bool {
-	if s.Convex() || s.searched && len(s.functions) == 0 || !s.Account.Within(s.Account.Budget) || s.LP.HasFractional() {
-		return false
-	}
-	if !s.searched {
-		s.search()
-	}
-	return len(s.functions) > 0
+func NewHessian(t plugin.Tools) plugin.Separator {
+	s := &hessian{Tools: t}
+	s.functions = sync.OnceValue(s.findFunctions)
+	return s
 }
 
-func (s *hessian) search() {
-	s.searched = true
+func (s *hessian) Due(plugin.Node) bool {
+	return !s.Convex() && s.Account.Within(s.Account.Budget) && !s.LP.HasFractional() && len(s.functions()) > 0
+}
+
+func (s *hessian) findFunctions() (functions []*taylor.Function) {
+	consider := func(index []int32, coef []float64, sign float64) {
+		if f := s.nonlinearPart(index, coef, sign); f != nil && s.mayGain(f) {
+			functions = append(functions, f)
+		}
+	}
 	all := make([]int32, len(s.Problem.Cost))
 	for j := range all {
 		all[j] = int32(j)
 	}
-	s.consider(all, s.Problem.Cost, 1)
+	consider(all, s.Problem.Cost, 1)
 	for i, row := range s.Plan.Rows {
 		if int(s.Plan.Sources[i]) < s.Problem.FirstConstraint {
 			continue
 		}
 		if !math.IsInf(row.Upper, 1) {
-			s.consider(row.Index, row.Coef, 1)
+			consider(row.Index, row.Coef, 1)
 		}
 		if !math.IsInf(row.Lower, -1) {
-			s.consider(row.Index, row.Coef, -1)
+			consider(row.Index, row.Coef, -1)
 		}
 	}
+	return functions
 }
 
-// consider keeps a function if it has several terms that share variables, and not all of them are convex or products of variables.
-func (s *hessian) consider(index []int32, coef []float64, sign float64) {
+// nonlinearPart is that of a row times a sign. It is nil if there is none, or it is too large.
+func (s *hessian) nonlinearPart(index []int32, coef []float64, sign float64) *taylor.Function {
 	var sum lift.Sum
 	for k, j := range index {
 		if int(j) >= s.Problem.Variables && coef[k] != 0 {
@@ -69,28 +72,27 @@ func (s *hessian) consider(index []int32, coef []float64, sign float64) {
 		}
 	}
 	if len(sum.Index) == 0 {
-		return
+		return nil
 	}
-	f := taylor.New(s.Problem, sum)
-	if f == nil {
-		return
-	}
+	return taylor.New(s.Problem, sum)
+}
+
+// mayGain reports whether a function has several terms that share variables, and not all of them are convex or products of variables.
+func (s *hessian) mayGain(f *taylor.Function) bool {
 	terms := f.Terms()
 	isNested := func(t *lift.Term) bool {
 		return t.Binary == nil && t.Param != 2 || slices.ContainsFunc(t.Operands(), func(j int32) bool { return int(j) >= s.Problem.Variables })
 	}
 	isNonconvex := func(t *lift.Term) bool { return !convex.HasTangents(t, operator.Under, s.Bounds) }
-	if len(f.Variables) > 1 && len(terms) > 2 && slices.ContainsFunc(terms, isNested) && (len(terms) > len(sum.Index) || slices.ContainsFunc(terms, isNonconvex)) {
-		s.functions = append(s.functions, f)
-	}
+	return len(f.Variables) > 1 && len(terms) > 2 && slices.ContainsFunc(terms, isNested) && (len(terms) > len(f.Index) || slices.ContainsFunc(terms, isNonconvex))
 }
 
 func (s *hessian) Separate(plugin.Node) {
 	const maxWork = 2000
-	began, added := s.Meter.Total(), false
-	for range s.functions {
-		if s.next = (s.next + 1) % len(s.functions); s.Meter.Total()-began < maxWork {
-			added = s.separate(s.functions[s.next]) || added
+	functions, began, added := s.functions(), s.Meter.Total(), false
+	for range functions {
+		if s.next = (s.next + 1) % len(functions); s.Meter.Total()-began < maxWork {
+			added = s.separate(functions[s.next]) || added
 		}
 	}
 	s.Account.Record(began, added)

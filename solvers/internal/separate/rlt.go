@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
@@ -26,20 +27,18 @@ const (
 // the columns of the products (the reformulation-linearization technique, Sherali and Adams 1999).
 type rlt struct {
 	plugin.Tools
-	multiples []multiple
-	searched  bool
+	multiples func() []multiple
 	violated  []product
 }
 
 // NewRLT returns the separator.
-func NewRLT(t plugin.Tools) plugin.Separator { return &rlt{Tools: t} }
+func NewRLT(t plugin.Tools) plugin.Separator {
+	return &rlt{Tools: t, multiples: sync.OnceValue(func() []multiple { return findMultiples(t.Problem, t.Plan) })}
+}
 
 // Due gives nodes below the root their first round only, and that once the integers are whole.
 func (r *rlt) Due(n plugin.Node) bool {
-	if !r.searched {
-		r.multiples, r.searched = findMultiples(r.Problem, r.Plan), true
-	}
-	return len(r.multiples) > 0 && (n.Depth() == 0 || n.Round() == 0 && !r.LP.HasFractional())
+	return len(r.multiples()) > 0 && (n.Depth() == 0 || n.Round() == 0 && !r.LP.HasFractional())
 }
 
 type multiple struct {
@@ -118,12 +117,12 @@ type product struct {
 
 // Separate adds the multiples that the LP's solution violates most.
 func (r *rlt) Separate(n plugin.Node) {
-	violated, limit := r.violated[:0], nodeRLTCuts
+	multiples, violated, limit := r.multiples(), r.violated[:0], nodeRLTCuts
 	if n.Depth() == 0 {
 		limit = max(rootRLTCuts, len(r.Plan.Rows)/100)
 	}
-	for k := range r.multiples {
-		m := &r.multiples[k]
+	for k := range multiples {
+		m := &multiples[k]
 		box := r.Domain.Box[m.factor]
 		if at := r.LP.X[m.factor]; at <= box.Lo || at >= box.Hi {
 			continue // the products are exact there
