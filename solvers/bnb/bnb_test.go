@@ -78,7 +78,7 @@ func TestDisguisedRandomModels(t *testing.T) {
 		if m := c.Model; len(m.Sets)+len(m.Complements) > 0 || slices.Contains(enclose.UnderJumps(&m.Graph), true) {
 			return
 		}
-		m := specimen.Disguise(c.Model, 3, c.Random)
+		m := specimen.Disguise(c.Model, 3, c.Random).Model
 		if r := solve(t, m, withNodeLimit(200)); specimen.Passes(m.Sense()*r.Bound, c.Best) {
 			t.Errorf("%s at %v with the bound %v for\n%s", r.Status, r.X, r.Bound, specimen.Format(m))
 		}

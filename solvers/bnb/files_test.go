@@ -123,7 +123,7 @@ func TestDisguisedModelsAgreeOrStayOpen(t *testing.T) {
 	for form, digits := range map[string]int{"permuted": 0, "scaled": 3} {
 		t.Run(form, func(t *testing.T) {
 			eachOfSample(t, quickFiles(t), func(t *testing.T, m *expr.Model, known minlplib.Reference, options solvers.Options) {
-				r := solve(t, specimen.Disguise(m, digits, rand.New(rand.NewPCG(*fileSeed, uint64(m.Len())))), options)
+				r := solve(t, specimen.Disguise(m, digits, rand.New(rand.NewPCG(*fileSeed, uint64(m.Len())))).Model, options)
 				if r.Objective, r.Bound = -r.Objective, -r.Bound; digits == 0 {
 					checkAgrees(t, m.Sense(), r, known)
 				} else { // in a row that is scaled down, the tolerance admits better points

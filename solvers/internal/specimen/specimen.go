@@ -1,4 +1,4 @@
-// Package specimen draws small random MINLPs for tests, each with feasible points that
+// Package specimen draws random MINLPs for tests, each with feasible points that
 // evaluation alone has found.
 package specimen
 
@@ -46,17 +46,12 @@ func Each(t *testing.T, count int, check func(*testing.T, *Case)) {
 	}
 }
 
-// Draw gives the case of a seed.
+// Draw gives the tiny case of a seed.
 func Draw(seed uint64) *Case {
-	d := &drawer{Model: &expr.Model{}, random: rand.New(rand.NewPCG(seed, 2))}
 	if seed%8 == 7 {
-		d.drawCombinatorial()
-	} else {
-		d.drawModel()
+		return Family{draw: (*drawer).drawCombinatorial}.Draw(seed)
 	}
-	c := &Case{Model: d.Model, Random: d.random}
-	c.searchGrid(d.planted, d.grids)
-	return c
+	return Family{draw: (*drawer).drawModel}.Draw(seed)
 }
 
 // searchGrid tries the planted point, and all points of the grid or a sample of them.
@@ -66,7 +61,7 @@ func (c *Case) searchGrid(planted []float64, grids [][]float64) {
 	c.Enumerated = true
 	for j, grid := range grids {
 		v := &c.Model.Variables[j]
-		size *= len(grid)
+		size = min(size*len(grid), maxTries+1)
 		c.Enumerated = c.Enumerated && size <= maxTries && v.Integer && v.Upper-v.Lower < 100
 	}
 	checker, x := expr.NewChecker(c.Model), slices.Clone(planted)

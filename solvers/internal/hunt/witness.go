@@ -1,0 +1,93 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/model/modelfile"
+	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/specimen"
+)
+
+// A bound is proved for the points that are exactly feasible, and one that uses up the usual tolerance
+// may be far better than all of those. So only a point within this tolerance counts against a bound.
+const strictTolerance = 1e-9
+
+// witness is the best point known of a model that is within strictTolerance, with its value as a minimisation.
+type witness struct {
+	model *expr.Model
+	x     []float64
+	// violation is the largest of any kind.
+	value, violation float64
+}
+
+// take keeps x if it is better and accurate, and reports whether it is better but not accurate.
+func (w *witness) take(x []float64) (promising bool) {
+	if x == nil {
+		return false
+	}
+	value, violation := specimen.Judge(w.model, x)
+	if value < w.value && violation <= strictTolerance {
+		w.x, w.value, w.violation = x, value, violation
+	}
+	return passes(w.value, value)
+}
+
+// offer takes a point of the original model or, failing that, the end of an accurate local solve from it.
+func (h *hunter) offer(ctx context.Context, w *witness, x []float64) {
+	if !w.take(x) {
+		return
+	}
+	m := w.model.Clone()
+	for j := range m.Variables {
+		v := &m.Variables[j]
+		if v.Start, v.HasStart = x[j], true; v.Integer {
+			*v = expr.Variable{Lower: x[j], Upper: x[j], Start: x[j], HasStart: true}
+		}
+	}
+	options := solvers.DefaultOptions()
+	options.FeasibilityTolerance, options.Threads, options.NodeLimit = strictTolerance, 1, 1
+	if r, err := h.solveWithin(ctx, "local", m, options); err == nil {
+		w.take(r.X)
+	}
+}
+
+// refutes reports whether a bound is above the value by more than the violation can explain.
+// At the tip of a cone, the objective changes with the root of the violation.
+func (w *witness) refutes(bound float64) bool {
+	return passes(bound-math.Sqrt(w.violation)*(1+math.Abs(w.value)), w.value)
+}
+
+// passes reports whether a bound is above a value by more than the solver's own tolerances.
+func passes(bound, value float64) bool {
+	const tolerance = 2e-6
+	return bound > value+tolerance*(1+math.Abs(value))
+}
+
+// readPoint gives nil if there is no such file.
+func readPoint(path string, m *expr.Model) ([]float64, error) {
+	x, err := modelfile.ReadPoint(path, m)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return x, err
+}
+
+// writePoint writes a file that the option debugsol reads.
+func writePoint(path string, m *expr.Model, x []float64) error {
+	var text strings.Builder
+	for j, v := range x {
+		fmt.Fprintln(&text, m.VariableName(j), v)
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
+		return err
+	}
+	return os.WriteFile(path, []byte(text.String()), 0o600)
+}
