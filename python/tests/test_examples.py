@@ -1,4 +1,4 @@
-"""The examples of docs/tutorial.md and docs/open-gap.md do what those pages say."""
+"""The examples of the manual do what its pages say."""
 
 import re
 import runpy
@@ -47,3 +47,8 @@ def test_each_cure_closes_its_gap(model, options, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(EXAMPLES / "pyomo/gaps.py"), run_name="__main__")
     assert sunder.solve(f"{model}.nl", threads=1, options={"nodelim": 5000, **options}).status == "optimal"
+
+
+def test_the_job_shop_is_written(tmp_path):
+    run(EXAMPLES / "pyomo/jobs.py", folder=tmp_path)
+    assert sunder.inspect(tmp_path / "jobs.nl").binaries == 6 * (9 * 8 // 2)  # an order for each pair on each machine
