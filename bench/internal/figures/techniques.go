@@ -97,8 +97,8 @@ func (r *runner) switchOff(technique string, sets []measuredSet) (*compare.Compa
 	return all, nil
 }
 
-// sample names, for each set, instances on which the technique matters, as many as the defaults have run in the given
-// seconds. Their order is that of a hash, so it favours no set, and more seconds only add to the sample.
+// sample names, for each set, instances on which the technique has gained something or taken over 1% of the work,
+// as many as the defaults have run in the given seconds. They are taken in the order of a hash, which favours no set.
 func sample(technique string, sets []measuredSet, seconds float64) [][]string {
 	type candidate struct {
 		set int
@@ -114,14 +114,17 @@ func sample(technique string, sets []measuredSet, seconds float64) [][]string {
 	}
 	hash := func(c candidate) uint32 { return crc32.ChecksumIEEE([]byte(c.Instance)) }
 	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(hash(a), hash(b)) })
-	names := make([][]string, len(sets))
-	for _, c := range candidates {
-		const noticeableShare = 0.01
-		t := statisticsOf(technique, c.Record)
-		if matters := !counted || t.Gained() || float64(t.Work) > noticeableShare*float64(c.Work()); matters && seconds > 0 {
-			names[c.set], seconds = append(names[c.set], c.Instance), seconds-c.Seconds
+	names, taken := make([][]string, len(sets)), map[*result.Record]bool{}
+	takeUntil := func(secondsLeft float64, matters func(t result.Technique, work int64) bool) {
+		for _, c := range candidates {
+			if seconds > secondsLeft && !taken[c.Record] && matters(statisticsOf(technique, c.Record), c.Work()) {
+				names[c.set], seconds, taken[c.Record] = append(names[c.set], c.Instance), seconds-c.Seconds, true
+			}
 		}
 	}
+	// Gains are often rare, so they are sure of half the time.
+	takeUntil(seconds/2, func(t result.Technique, _ int64) bool { return t.Gained() })
+	takeUntil(0, func(t result.Technique, work int64) bool { return !counted || t.Gained() || 100*t.Work > work })
 	return names
 }
 
