@@ -117,3 +117,13 @@ func TestOnlyAnAttainedValueRefutesABound(t *testing.T) {
 		}
 	}
 }
+
+func TestRunsThatWaitedAreNoted(t *testing.T) {
+	run := func(instance string, seconds, processor float64) result.Record {
+		return result.Record{Instance: instance, Config: "a", Verdict: result.Open, Seconds: seconds, CPUSeconds: processor}
+	}
+	c, err := New([]Source{{Records: []result.Record{run("busy", 10, 9.9), run("waiting", 10, 5), run("short", 0.1, 0.01), run("old", 10, 0)}}}, nil, "")
+	if err != nil || !slices.Contains(c.Notes, "Runs that had under 80% of a core, and so may have been slowed by other work: 1.") {
+		t.Errorf("%v: %q", err, c.Notes)
+	}
+}

@@ -214,6 +214,11 @@ func newInstance(runs []*result.Record) Instance {
 	}
 }
 
+// hadItsCore is false for a run of over a second that has spent much of it waiting. Old records have no processor time.
+func hadItsCore(r *result.Record) bool {
+	return r.Seconds <= 1 || r.CPUSeconds == 0 || r.CPUSeconds >= 0.8*r.Seconds
+}
+
 func (c *Comparison) addNotes(instances int) {
 	note := func(when bool, format string, args ...any) {
 		if when {
@@ -229,9 +234,10 @@ func (c *Comparison) addNotes(instances int) {
 			unchecked++
 		}
 	}
-	left := instances - len(c.Instances)
+	left, slowed := instances-len(c.Instances), len(slices.DeleteFunc(slices.Clone(c.Records), hadItsCore))
 	note(left > 0, "Instances left out because some configuration has no result for them: %d of %d.", left, instances)
 	note(unchecked > 0, "Instances without a reference value, whose claims are checked only against the points found: %d.", unchecked)
+	note(slowed > 0, "Runs that had under 80%% of a core, and so may have been slowed by other work: %d.", slowed)
 	note(differ(func(r, first *result.Record) bool { return r.Settings != first.Settings }), "The runs had different limits.")
 	// Nodes of one kind differ by some megabytes, which String rounds off.
 	note(differ(func(r, first *result.Record) bool { return r.Machine.String() != first.Machine.String() }), "The runs were on different machines.")

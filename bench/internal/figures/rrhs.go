@@ -92,7 +92,7 @@ func rrhsTable(r *runner) error {
 		add(p.name, "iterations", p.iterations, func(r *result.Record) string { return stats(r, "iterations")[0] })
 		add("", "first feasible", p.firstFeasible, func(r *result.Record) string { return stats(r, "first_feasible_iteration")[0] })
 		add("", "status", p.status, rrhsStatus)
-		add("", "seconds", "", func(r *result.Record) string { return fmt.Sprintf("%.2f", r.Seconds) })
+		add("", "CPU seconds", "", func(r *result.Record) string { return fmt.Sprintf("%.2f", r.CPUSeconds) })
 	}
 	return publish(papersPage, r.target, t, fmt.Sprintf("Measured by `make %s`.", r.target))
 }

@@ -28,11 +28,11 @@ const closedList = "minlplib/closed.txt"
 
 // comparedSets are those of docs/performance.md.
 var comparedSets = []set{
-	{name: "small", source: closedList, peers: []config{scip}, seconds: 5},
-	{name: "convex", source: closedList, partOf: "small", where: "convex=true", peers: []config{scip, shot}, seconds: 5},
+	{name: "small", source: closedList, peers: []config{scip}, seconds: 3},
+	{name: "convex", source: closedList, partOf: "small", where: "convex=true", peers: []config{scip, shot}, seconds: 3},
 	{name: "large", source: "large", peers: []config{scip}, seconds: 15},
 	{name: "structured", source: "structured", peers: []config{scip}, seconds: 10, gap: 0.01},
-	{name: "twostage", source: "twostage", peers: []config{scip}, seconds: 20, gap: 0.01},
+	{name: "twostage", source: "twostage", peers: []config{scip}, seconds: 10, gap: 0.01},
 	{name: "library", source: "library", peers: []config{scip}, seconds: 3},
 	{name: "applied", source: "applied", peers: []config{scip}, seconds: 10},
 	{name: "milp", source: "milp", peers: []config{scip, highs}, seconds: 10},

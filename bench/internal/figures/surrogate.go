@@ -20,7 +20,7 @@ func aggregations(k int) config {
 }
 
 func (r *runner) measureSurrogates(configs ...config) (*compare.Comparison, error) {
-	return r.measure(experiment{file: "surrogate", instances: []string{r.path("minlplib/surrogate.txt")}, configs: configs, seconds: 2})
+	return r.measure(experiment{file: "surrogate", instances: []string{r.path("minlplib/surrogate.txt")}, configs: configs, seconds: 1})
 }
 
 func gapClosed(s compare.Summary) string { return percent(s.GapClosed) }
@@ -71,7 +71,7 @@ func surrogatePresets(r *runner) error {
 // surrogatePooling is the paper's Example 4.
 func surrogatePooling(r *runner) error {
 	const name = "genpooling_lee1"
-	c, err := r.measure(experiment{file: "surrogate-pooling", instances: r.models("minlplib", name), configs: []config{aggregations(1), aggregations(2)}, seconds: 20})
+	c, err := r.measure(experiment{file: "surrogate-pooling", instances: r.models("minlplib", name), configs: []config{aggregations(1), aggregations(2)}, seconds: 10})
 	if err != nil {
 		return err
 	}
@@ -88,7 +88,7 @@ func surrogateLarge(r *runner) error {
 		{"sfacloc1_3_95", "5.50", "5.70", "12.30"}, {"sfacloc1_4_80", "0.09", "0.41", "7.88"},
 		{"sfacloc1_4_90", "0.49", "1.18", "10.46"}, {"sfacloc1_4_95", "1.40", "2.40", "11.18"},
 	}
-	e := experiment{file: "surrogate-large", configs: []config{aggregations(3), bnb, scip}, seconds: 10}
+	e := experiment{file: "surrogate-large", configs: []config{aggregations(3), bnb, scip}, seconds: 5}
 	for _, p := range published {
 		e.instances = append(e.instances, r.models("minlplib", p[0])...)
 	}
