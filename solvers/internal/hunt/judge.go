@@ -154,7 +154,7 @@ func (h *hunter) summarise() error {
 		reached = append(reached, fmt.Sprint(name, " ", h.reached[name]))
 	}
 	fmt.Fprintf(h.out, "Runs in which each technique had an effect: %s.\n", strings.Join(reached, ", "))
-	fmt.Fprintf(h.out, "Seed %d: %d models in %d runs, of which %d closed the gap, %d were watched and %d had no accurate point to be judged by.\n",
+	fmt.Fprintf(h.out, "Seed %d: %d models in %d runs, of which %d closed the gap, %d were watched and %d had no point to be judged by.\n",
 		h.seed, h.models, h.runs, h.closed, h.watched, h.unwitnessed)
 	if fmt.Fprintf(h.out, "%d wrong, %d doubtful.\n", h.wrong, h.doubtful); h.wrong > 0 {
 		return errFound

@@ -10,6 +10,7 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/osil"
 	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 	"github.com/sunder-solver/sunder/solvers/internal/specimen"
 	"github.com/sunder-solver/sunder/solvers/internal/techniques"
 )
@@ -31,7 +32,7 @@ type trial struct {
 var allTrials = []trial{
 	{name: "permuted", method: "auto", threads: 2, throughOSiL: true},
 	{name: "scaled", method: "auto", threads: 1, digits: 2, switchedOff: 0.15},
-	{name: "watched", method: "auto", threads: 1, switchedOff: 0.05, watched: true},
+	{name: "watched", method: "auto", threads: 1, digits: 1, switchedOff: 0.05, watched: true},
 	{name: "blocks", method: "bnp", threads: 1, watched: true},
 }
 
@@ -40,7 +41,11 @@ func trialsMatching(names *regexp.Regexp) []trial {
 }
 
 func (t *trial) disguise(m *expr.Model, random *rand.Rand) (*specimen.Disguised, error) {
-	d := specimen.Disguise(m, t.digits, random)
+	digits := t.digits
+	if slices.Contains(enclose.UnderJumps(&m.Graph), true) { // scaling rounds the data, and at a jump the last digit decides
+		digits = 0
+	}
+	d := specimen.Disguise(m, digits, random)
 	var file bytes.Buffer
 	if !t.throughOSiL || osil.Write(&file, d.Model) != nil { // the format lacks a few operators
 		return d, nil

@@ -17,27 +17,30 @@ import (
 )
 
 // A bound is proved for the points that are exactly feasible, and one that uses up the usual tolerance
-// may be far better than all of those. So only a point within this tolerance counts against a bound.
-const strictTolerance = 1e-9
+// may be far better than all of those. So a point within the strict tolerance is preferred to any other.
+const strictTolerance, usualTolerance = 1e-9, 1e-6
 
-// witness is the best point known of a model that is within strictTolerance, with its value as a minimisation.
+// witness is the best point known of a model.
 type witness struct {
 	model *expr.Model
 	x     []float64
-	// violation is the largest of any kind.
+	// value is that as a minimisation, and violation the largest of any kind.
 	value, violation float64
 }
 
-// take keeps x if it is better and accurate, and reports whether it is better but not accurate.
+func (w *witness) isAccurate() bool { return w.x != nil && w.violation <= strictTolerance }
+
+// take keeps x if it is preferred, and reports whether it would be better still if it were accurate.
 func (w *witness) take(x []float64) (promising bool) {
 	if x == nil {
 		return false
 	}
 	value, violation := specimen.Judge(w.model, x)
-	if value < w.value && violation <= strictTolerance {
+	accurate, promising := violation <= strictTolerance, passes(w.value, value)
+	if accurate && (value < w.value || !w.isAccurate()) || violation <= usualTolerance && value < w.value && !w.isAccurate() {
 		w.x, w.value, w.violation = x, value, violation
 	}
-	return passes(w.value, value)
+	return promising && !accurate
 }
 
 // offer takes a point of the original model or, failing that, the end of an accurate local solve from it.
