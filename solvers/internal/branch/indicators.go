@@ -1,6 +1,8 @@
 package branch
 
 import (
+	"sync"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sunder-solver/sunder/solvers/internal/candidates"
@@ -15,9 +17,9 @@ import (
 // the solution can be rounded for nothing. The rule only prepares the candidates for those that follow it.
 type indicators struct {
 	plugin.Tools
-	choices  []disjunction.Choice
-	of       []int32
-	searched bool
+	choices []disjunction.Choice
+	of      []int32
+	setUp   sync.Once
 
 	violations, rounded []float64
 	kept                []candidates.Candidate
@@ -27,10 +29,7 @@ type indicators struct {
 func NewIndicators(t plugin.Tools) plugin.Brancher { return &indicators{Tools: t} }
 
 func (b *indicators) Due(n plugin.Node) bool {
-	if !b.searched {
-		b.choices, b.of = disjunction.Find(b.Problem, b.Bounds, b.Nonlinear, b.Network)
-		b.searched = true
-	}
+	b.setUp.Do(func() { b.choices, b.of = disjunction.Find(b.Problem, b.Bounds, b.Nonlinear, b.Network) })
 	return len(b.choices) > 0 && !b.Candidates.Integral() && n.Goal().Cost == nil
 }
 

@@ -2,6 +2,7 @@ package branch
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/sunder-solver/sunder/solvers/internal/candidates"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
@@ -19,8 +20,8 @@ const maxColumns = 10_000
 // It leaves the choice to the next rule.
 type inputs struct {
 	plugin.Tools
-	columns  []int32
-	searched bool
+	columns []int32
+	setUp   sync.Once
 }
 
 // NewInputs returns the rule.
@@ -30,8 +31,8 @@ func (b *inputs) Due(plugin.Node) bool {
 	if len(b.Candidates.Items) == 0 || !b.Candidates.Integral() {
 		return false
 	}
-	if !b.searched && len(b.Problem.Box) <= maxColumns {
-		b.columns, b.searched = findInputs(b.Problem), true
+	if len(b.Problem.Box) <= maxColumns {
+		b.setUp.Do(func() { b.columns = findInputs(b.Problem) })
 	}
 	return len(b.columns) > 0
 }

@@ -114,7 +114,7 @@ func (d *benders) solveDesign(s *Search, design []float64) (bound float64) {
 		delete(d.solved, hash)
 		return infinity
 	}
-	d.solved[hash] = &node{n.box, s.bound, n.depth + 1, n.from, s.bequeath()}
+	d.solved[hash] = &node{n.box, s.bound, n.depth + 1, n.from, s.saveState()}
 	d.done = n.depth > 8
 	return s.bound
 }

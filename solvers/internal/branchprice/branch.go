@@ -155,7 +155,7 @@ func (s *Search) probedGains(j int, split operator.Split) (down, up float64) {
 func (s *Search) branch() {
 	const deepestWithoutBound = 12
 	if s.isOver() {
-		s.open.push(&node{slices.Clone(s.box), s.bound, s.depth, origin{variable: none}, s.bequeath()})
+		s.open.push(&node{slices.Clone(s.box), s.bound, s.depth, origin{variable: none}, s.saveState()})
 		return
 	}
 	splits := s.candidates()
@@ -163,7 +163,7 @@ func (s *Search) branch() {
 		s.abandoned, s.abandons = min(s.abandoned, s.bound), s.abandons+1
 		return
 	}
-	parent := &node{box: slices.Clone(s.box), bound: s.bound, depth: s.depth, inherited: s.bequeath()}
+	parent := &node{box: slices.Clone(s.box), bound: s.bound, depth: s.depth, inherited: s.saveState()}
 	if s.nodes == 1 && s.depth == 0 && s.useBenders {
 		s.benders = s.newBenders(parent)
 	}
@@ -199,10 +199,10 @@ func (s *Search) branchStrongly(parent *node, splits []candidate) []*node {
 		var open []*node
 		score := 1.0
 		for _, child := range parent.children(c) {
-			stays := s.glanceAt(child)
+			stays := s.tryChild(child)
 			s.pseudocosts.observe(child.from, level, s.level, stays, gap)
 			if stays {
-				open, score = append(open, &node{slices.Clone(s.box), s.bound, child.depth, origin{variable: none}, s.bequeath()}), score*min(max((s.level-level)/gap, 0.01), 1)
+				open, score = append(open, &node{slices.Clone(s.box), s.bound, child.depth, origin{variable: none}, s.saveState()}), score*min(max((s.level-level)/gap, 0.01), 1)
 			}
 		}
 		if len(open) < 2 {
@@ -219,8 +219,8 @@ func (s *Search) branchStrongly(parent *node, splits []candidate) []*node {
 	return best
 }
 
-// glanceAt takes a few steps in a node, and reports whether it is still open.
-func (s *Search) glanceAt(n *node) bool {
+// tryChild takes a few steps in a node, and reports whether it is still open.
+func (s *Search) tryChild(n *node) bool {
 	steps := 2
 	if s.global { // local solves cost little beside the searches that are at stake
 		steps = 5
@@ -237,9 +237,9 @@ func halves(whole interval.Interval, split operator.Split) [2]interval.Interval 
 	return [2]interval.Interval{{Lo: whole.Lo, Hi: split.Left}, {Lo: split.Right, Hi: whole.Hi}}
 }
 
-// bequeath copies the state of the node in process.
-func (s *Search) bequeath() *legacy {
-	l := &legacy{box: slices.Clone(s.box), centre: s.centre, size: s.size, blocks: make([]knowledge, len(s.blocks)), bytes: 32 * len(s.box)}
+// saveState copies the state of the node in process.
+func (s *Search) saveState() *nodeState {
+	l := &nodeState{box: slices.Clone(s.box), centre: s.centre, size: s.size, blocks: make([]knowledge, len(s.blocks)), bytes: 32 * len(s.box)}
 	for k, b := range s.blocks {
 		l.blocks[k].copyFrom(&b.knowledge)
 		l.bytes += 100 + len(b.cells)*(30+12*len(b.Links)) + len(b.columns)*(60+4*len(b.Variables))

@@ -27,7 +27,7 @@ func (s *Search) fixAndSolve(a *account) bool {
 	return true
 }
 
-// effort is the work for one block's window, which grows with the work on its bounds.
+// windowEffort is the work for one block's window, which grows with the work on its bounds.
 func (s *Search) windowEffort() int64 {
 	return 300 + s.boundingWork()/int64(len(s.blocks))/16
 }

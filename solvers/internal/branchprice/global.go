@@ -210,7 +210,7 @@ func (s *Search) searchBlocks() bool {
 		if !s.sumUp() {
 			return false
 		}
-		sharpening = s.heedRoots(part, sharpening)
+		sharpening = s.adaptToRoots(part, sharpening)
 		// Exact searches for multipliers that their own columns have just refuted would be wasted.
 		if drop := s.level - s.valueAt(s.centre); s.effortOfPass > 0 && drop > 2*max(total*gap, s.tolerance(s.level)) && 2*len(left) > len(s.blocks) {
 			break
@@ -219,9 +219,9 @@ func (s *Search) searchBlocks() bool {
 	return true
 }
 
-// heedRoots serves searches whose work is nearly all in their roots. A root cannot be cut short, so the
+// adaptToRoots serves searches whose work is nearly all in their roots. A root cannot be cut short, so the
 // limit must leave room after it, and it often proves more than it is asked for at no further cost.
-func (s *Search) heedRoots(solved []*block, sharpening float64) float64 {
+func (s *Search) adaptToRoots(solved []*block, sharpening float64) float64 {
 	const fewNodes, longRoot, sharpest = 3, 50_000, 0.1
 	var work, roots int64
 	for _, b := range solved {

@@ -123,7 +123,7 @@ func (s *Search) raiseBound() bool {
 			return false
 		}
 		if !s.aside {
-			s.open.update(&node{slices.Clone(s.box), s.bound, s.depth, origin{variable: none}, &legacy{centre: s.centre, size: s.size}})
+			s.open.update(&node{slices.Clone(s.box), s.bound, s.depth, origin{variable: none}, &nodeState{centre: s.centre, size: s.size}})
 		}
 		if s.passIsDue() && s.advance(s.bound) {
 			if !s.step("solving the blocks", s.priceGlobally) || !s.findProposals() {

@@ -20,8 +20,8 @@ type profile struct {
 
 func (p *profile) gain(slice int) float64 { return min(p.gains[slice][0], p.gains[slice][1]) }
 
-// cutUp gives at most maxSlices intervals that cover the values in a bounded one.
-func cutUp(side interval.Interval, integer bool) (parts []interval.Interval) {
+// slicesOf gives at most maxSlices intervals that cover the values in a bounded one.
+func slicesOf(side interval.Interval, integer bool) (parts []interval.Interval) {
 	count := float64(maxSlices)
 	if integer {
 		count = min(count, side.Width()+1)
@@ -76,7 +76,7 @@ func (s *Search) probe() bool {
 
 // masterProfile starts a profile with what the reduced cost of the variable gives.
 func (s *Search) masterProfile(j int) profile {
-	p, rate := profile{slices: cutUp(s.box[j], s.integer(j))}, s.reduced[j]
+	p, rate := profile{slices: slicesOf(s.box[j], s.integer(j))}, s.reduced[j]
 	from := s.box[j].Lo
 	if rate < 0 {
 		from = s.box[j].Hi

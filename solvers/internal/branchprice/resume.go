@@ -55,7 +55,7 @@ func (s *Search) read(d *checkpoint.Decoder) []*node {
 	}
 	return checkpoint.ReadList(d, func() *node {
 		n := &node{box: d.Box(), bound: d.Float(), from: origin{variable: none}}
-		n.inherited = &legacy{box: n.box, size: d.Float(), bytes: 16 * len(n.box)}
+		n.inherited = &nodeState{box: n.box, size: d.Float(), bytes: 16 * len(n.box)}
 		n.depth, n.inherited.centre = d.Int(), centres.Read(d, readCentre)
 		d.Require(len(n.box) == len(s.root) && n.inherited.centre != nil)
 		return n
@@ -74,7 +74,7 @@ func (st *Structure) Stored(monitor *tree.Monitor) (candidate int, ok bool) {
 
 // plant opens the root, or the checkpoint's nodes.
 func (s *Search) plant() {
-	nodes := []*node{{box: slices.Clone(s.root), bound: -infinity, from: origin{variable: none}, inherited: &legacy{box: slices.Clone(s.root), centre: s.master.Zero()}}}
+	nodes := []*node{{box: slices.Clone(s.root), bound: -infinity, from: origin{variable: none}, inherited: &nodeState{box: slices.Clone(s.root), centre: s.master.Zero()}}}
 	if candidate, ok := s.structure.Stored(s.monitor); ok && candidate == s.candidate {
 		if stored := s.monitor.StoredTree(Format); stored != nil {
 			d := stored.Decoder()

@@ -92,11 +92,11 @@ type node struct {
 	depth int
 	// from says which split has made the node.
 	from      origin
-	inherited *legacy
+	inherited *nodeState
 }
 
-// legacy is the state of a node, which its children share and start from.
-type legacy struct {
+// nodeState is the state of a node, which its children share and start from.
+type nodeState struct {
 	box    box
 	centre *bundle.Multipliers
 	size   float64

@@ -202,7 +202,7 @@ func TestStrongBranchingLearnsPseudocosts(t *testing.T) {
 func TestBendersAloneClosesABinaryFirstStage(t *testing.T) {
 	m, o := families.Depots(6, 4, 3), testOptions(1e-3)
 	s := atRoot(t, m, o)
-	d := s.newBenders(&node{box: slices.Clone(s.box), bound: s.bound, inherited: s.bequeath()})
+	d := s.newBenders(&node{box: slices.Clone(s.box), bound: s.bound, inherited: s.saveState()})
 	s.open.push(&node{bound: -infinity, inherited: d.root.inherited})
 	for range 100 {
 		if !d.done {

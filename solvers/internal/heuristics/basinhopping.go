@@ -3,6 +3,7 @@ package heuristics
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 )
@@ -13,7 +14,7 @@ type basinHopping struct {
 	plugin.Tools
 	// movable lists the continuous variables that some term depends on.
 	movable []int
-	listed  bool
+	setUp   sync.Once
 }
 
 // NewBasinHopping returns the heuristic.
@@ -23,13 +24,16 @@ func (h *basinHopping) Due(n plugin.Node) bool {
 	if h.Convex() || n.Incumbent() == nil || !isLong(&h.Tools, n) {
 		return false
 	}
-	for j := 0; j < h.Problem.Variables && !h.listed; j++ {
+	h.setUp.Do(h.findMovable)
+	return len(h.movable) > len(h.NLP.Integers) && (len(h.NLP.Integers) > 0 || h.NLP.AffordsWholeSolve()) && withinBudget(&h.Tools, n, 1)
+}
+
+func (h *basinHopping) findMovable() {
+	for j := range h.Problem.Variables {
 		if h.Nonlinear[j] && !h.Problem.Integer[j] {
 			h.movable = append(h.movable, j)
 		}
 	}
-	h.listed = true
-	return len(h.movable) > len(h.NLP.Integers) && (len(h.NLP.Integers) > 0 || h.NLP.AffordsWholeSolve()) && withinBudget(&h.Tools, n, 1)
 }
 
 // Run takes turns at shaking all variables a little, and at moving a few anywhere.

@@ -3,6 +3,7 @@ package heuristics
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
@@ -15,8 +16,8 @@ import (
 type complementarity struct {
 	plugin.Tools
 	// pairs lists the constraints that make a product, or a sum of products, vanish.
-	pairs  []int
-	listed bool
+	pairs []int
+	setUp sync.Once
 }
 
 // NewComplementarity returns the heuristic.
@@ -26,15 +27,16 @@ func (h *complementarity) Due(n plugin.Node) bool {
 	if h.Convex() || !isOpen(&h.Tools, n) || !isLong(&h.Tools, n) && (n.Incumbent() != nil || !isWarm(&h.Tools, n)) {
 		return false
 	}
-	if m := h.Reduction.Model; !h.listed {
-		for i, c := range m.Constraints {
-			if len(vanishingProducts(m, c)) > 0 {
-				h.pairs = append(h.pairs, i)
-			}
-		}
-		h.listed = true
-	}
+	h.setUp.Do(h.findPairs)
 	return len(h.pairs) > 0 && len(h.pairs) >= len(h.NLP.Integers) && h.NLP.AffordsWholeSolve() && withinBudget(&h.Tools, n, 1)
+}
+
+func (h *complementarity) findPairs() {
+	for i, c := range h.Reduction.Model.Constraints {
+		if len(vanishingProducts(h.Reduction.Model, c)) > 0 {
+			h.pairs = append(h.pairs, i)
+		}
+	}
 }
 
 // vanishingProducts gives the products of a constraint that has nothing else, with one sign, and zero as a side.

@@ -3,6 +3,7 @@ package heuristics
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
@@ -12,9 +13,9 @@ import (
 // covering is what the heuristics share that fix a cover of the nonconvex terms, and search the convex problem that is left.
 type covering struct {
 	plugin.Tools
-	terms  []*lift.Term
-	listed bool
-	last   []bool
+	terms []*lift.Term
+	setUp sync.Once
+	last  []bool
 }
 
 // applies asks for a product: without one, a cover leaves nothing of the nonlinear part to choose.
@@ -22,12 +23,11 @@ func (h *covering) applies(n plugin.Node) bool {
 	if h.Convex() || !hasOwnGoal(n) || !isOpen(&h.Tools, n) {
 		return false
 	}
-	if !h.listed {
-		h.terms, h.listed = nonconvexTerms(&h.Tools), true
-		if !slices.ContainsFunc(h.terms, func(t *lift.Term) bool { return t.Binary != nil }) {
-			h.terms = nil
+	h.setUp.Do(func() {
+		if terms := nonconvexTerms(&h.Tools); slices.ContainsFunc(terms, func(t *lift.Term) bool { return t.Binary != nil }) {
+			h.terms = terms
 		}
-	}
+	})
 	return len(h.terms) > 0 && withinBudget(&h.Tools, n, 1)
 }
 

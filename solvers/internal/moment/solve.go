@@ -51,7 +51,7 @@ func (p *progress) hasStalled(goal, size float64) bool {
 	return last >= span && patience*(p.bounds[last]-p.bounds[last-span]) < gap && math.Abs(p.value-p.proved) < openShare*gap
 }
 
-// blame gives, by moment of a t, its part in the amount by which the moments miss the products of the first ones.
+// blame gives each variable, by its first moment, its part in the amount by which the moments miss the products of the first ones.
 // Each miss counts with its coefficient in the objective and the constraints, which are weighted by their multipliers.
 func (r *relaxation) blame() []float64 {
 	const idleShare = 1e-3 // of the objective's size, for a constraint that the first moments violate
