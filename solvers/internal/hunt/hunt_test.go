@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -15,6 +16,7 @@ import (
 	"github.com/sunder-solver/sunder/internal/model/modelfile"
 	"github.com/sunder-solver/sunder/internal/model/modeltest"
 	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/specimen"
 )
 
 // twoValleys has the minimum −4 at x = 2, and a local one of −1 at x = −1.
@@ -91,7 +93,7 @@ func TestKeepsPointsAndDoubtsAPublishedValue(t *testing.T) {
 // Two models of each family show that it still runs. The many are for make hunt.
 func TestRandomModelsOfEachFamily(t *testing.T) {
 	var out strings.Builder
-	if err := run(t.Context(), &out, []string{"-random", "36", "-nodes", "30", "-cpu", "200ms"}); err != nil {
+	if err := run(t.Context(), &out, []string{"-random", fmt.Sprint(2 * len(specimen.Families)), "-nodes", "30", "-cpu", "200ms"}); err != nil {
 		t.Errorf("%v:\n%s", err, out.String())
 	}
 }

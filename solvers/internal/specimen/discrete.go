@@ -131,6 +131,34 @@ func (d *drawer) drawFixedCharges() {
 	d.Minimize(d.Add(costs...))
 }
 
+// drawBalances is like a flowsheet: streams that follow from others by decimal factors, units that binaries switch, and
+// balances that are stated more than once. Presolve then has long chains of substitutions, in which terms cancel.
+func (d *drawer) drawBalances() {
+	var streams, switches []expr.ID
+	factor := func() float64 { return float64(d.between(1, 9999)) / oneOf(d, 100.0, 1000, 1e4) }
+	addStream := func(flow expr.ID) {
+		x := d.plantedAt(d.value(flow), 0, infinity, false)
+		d.equate(d.Sub(x, flow))
+		streams = append(streams, x)
+	}
+	for range d.between(2, 4) {
+		on := d.newVariable(0, 1, true)
+		if switches = append(switches, on); d.chance(0.5) {
+			on = d.Sub(d.Const(1), on)
+		}
+		addStream(d.Scale(factor(), oneOf(d, on, d.newVariable(0, 4, false))))
+		for range d.between(1, 3) {
+			addStream(d.Scale(factor(), streams[len(streams)-1]))
+			d.atMost(d.Sub(d.Scale(factor(), streams[len(streams)-1]), d.Scale(oneOf(d, 100, 1e4), on)), 0)
+		}
+		addStream(d.sumOf(0, 3, factor, func() expr.ID { return oneOf(d, streams...) }))
+	}
+	for range d.between(1, 4) {
+		d.combineRows()
+	}
+	d.Minimize(d.Add(d.Scale(0.1, d.polynomialIn(streams, 5, oneOf(d, 1, 1, 2))), d.polynomialIn(switches, 3, 1)))
+}
+
 // drawKnapsacks is a linear model with parallel and dominated columns, and at times with independent parts.
 func (d *drawer) drawKnapsacks() {
 	var costs []expr.ID

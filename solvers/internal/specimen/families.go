@@ -31,6 +31,7 @@ var Families = []Family{
 	{"modes", untidily((*drawer).drawModes, untidyShare)},
 	{"machines", untidily((*drawer).drawMachines, untidyShare)},
 	{"charges", untidily((*drawer).drawFixedCharges, untidyShare)},
+	{"balances", untidily((*drawer).drawBalances, untidyShare)},
 	{"knapsacks", untidily((*drawer).drawKnapsacks, untidyShare)},
 	{"scenarios", untidily((*drawer).drawScenarios, untidyShare)},
 	{"chain", untidily((*drawer).drawChain, untidyShare)},
@@ -54,7 +55,7 @@ func untidily(draw func(*drawer), share float64) func(*drawer) {
 			return
 		}
 		for range d.between(1, 3) {
-			oneOf(d, d.repeatRow, d.fixVariable, d.moveBoundsToRow, d.addOddTerm, d.addDomainEdge, d.addTightRow)()
+			oneOf(d, d.repeatRow, d.combineRows, d.fixVariable, d.moveBoundsToRow, d.addOddTerm, d.addDomainEdge, d.addTightRow)()
 		}
 	}
 }
@@ -63,6 +64,24 @@ func untidily(draw func(*drawer), share float64) func(*drawer) {
 func (d *drawer) repeatRow() {
 	if len(d.Constraints) > 0 {
 		d.constrain(d.Scale(oneOf(d, 1, -1, 0.1, 1e3), oneOf(d, d.Constraints...).Body))
+	}
+}
+
+// combineRows adds a sum of multiples of some constraints. One of equations is redundant, but for rounding.
+func (d *drawer) combineRows() {
+	if len(d.Constraints) == 0 {
+		return
+	}
+	equations := true
+	body := d.weighted(d.between(2, 3), func() expr.ID {
+		c := oneOf(d, d.Constraints...)
+		equations = equations && c.Lower == c.Upper
+		return c.Body
+	})
+	if equations {
+		d.equate(body)
+	} else {
+		d.constrain(body)
 	}
 }
 
