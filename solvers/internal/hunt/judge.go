@@ -50,7 +50,7 @@ func (a *attempt) fault(best *witness) string {
 	switch {
 	case a.err != nil:
 		return a.err.Error()
-	case math.IsNaN(r.Bound), best.refutes(a.bound()):
+	case math.IsNaN(r.Bound), best.refutes(a.disguised, a.bound()):
 		return a.excess(best)
 	case r.Status == solvers.Optimal && !a.options.Closed(r.Objective, r.Bound):
 		return "optimal with an open gap"

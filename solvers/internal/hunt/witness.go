@@ -62,10 +62,15 @@ func (h *hunter) offer(ctx context.Context, w *witness, x []float64) {
 	}
 }
 
-// refutes reports whether a bound is above the value by more than the violation can explain.
-// At the tip of a cone, the objective changes with the root of the violation.
-func (w *witness) refutes(bound float64) bool {
-	return passes(bound-math.Sqrt(w.violation)*(1+math.Abs(w.value)), w.value)
+// refutes reports whether a bound on a disguised model is above the value by more than the violations, with and
+// without the disguise, can explain. At the tip of a cone, the objective changes with the root of the violation.
+func (w *witness) refutes(d *specimen.Disguised, bound float64) bool {
+	const steepness = 10
+	if w.x == nil {
+		return false
+	}
+	_, violation := specimen.Judge(d.Model, d.Image(w.x))
+	return passes(bound-steepness*math.Sqrt(max(violation, w.violation))*(1+math.Abs(w.value)), w.value)
 }
 
 // passes reports whether a bound is above a value by more than the solver's own tolerances.
