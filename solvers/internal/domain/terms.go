@@ -17,6 +17,9 @@ func (d *Domain) propagateTerm(t *lift.Term) bool {
 	d.steps += termSteps
 	d.shavePoles(t)
 	span := t.Range(d.Box)
+	if span.IsEmpty() {
+		return d.Deduce(t.Result, d.rangeAtEdge(t))
+	}
 	if !d.Deduce(t.Result, span) {
 		return false
 	}
@@ -35,6 +38,16 @@ func (d *Domain) propagateTerm(t *lift.Term) bool {
 		x, y = d.preimage(t, wanted.Add(interval.Interval{Lo: -margin, Hi: margin}))
 	}
 	return d.deduceOperand(t, 0, x) && (t.Unary != nil || d.deduceOperand(t, 1, y))
+}
+
+// rangeAtEdge is the range of a term whose continuous operand misses its domain by rounding alone. Otherwise, and at a pole, it is empty.
+func (d *Domain) rangeAtEdge(t *lift.Term) interval.Interval {
+	if j := t.Args[0]; t.Unary != nil && !d.problem.Integer[j] {
+		if span := t.Unary.Range(withRounding(d.Box[j]), t.Param); span.IsBounded() {
+			return span
+		}
+	}
+	return interval.Empty()
 }
 
 // shavePoles moves an integer operand's bound off zero if the term is undefined there, as log n and x/n are.
@@ -59,6 +72,9 @@ func (d *Domain) preimage(t *lift.Term, wanted interval.Interval) (x, y interval
 	if t.Op == expr.OpMul { // a factor that may be 0 but for rounding says nothing about the other
 		box, y = withNearZero(box), withNearZero(y)
 	}
+	if t.Op == expr.OpPowVar { // 0⁰ = 1 stands apart, so a result that misses 1 by rounding would lose it
+		wanted = withRounding(wanted)
+	}
 	if t.Unary == nil {
 		return t.Binary.Preimage(wanted, box, y)
 	}
@@ -73,6 +89,11 @@ func (d *Domain) preimage(t *lift.Term, wanted interval.Interval) (x, y interval
 		}
 	}
 	return x, y
+}
+
+func withRounding(x interval.Interval) interval.Interval {
+	margin := rootTolerance * math.Abs(x.Clamp(0))
+	return x.Add(interval.Interval{Lo: -margin, Hi: margin})
 }
 
 func withNearZero(x interval.Interval) interval.Interval {

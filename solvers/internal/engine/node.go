@@ -8,6 +8,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/frontier"
 	"github.com/sunder-solver/sunder/solvers/internal/num"
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
+	"github.com/sunder-solver/sunder/solvers/internal/presolve"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
@@ -201,14 +202,15 @@ func (s *Solver) abandon(n *frontier.Node) {
 }
 
 // isSettled reports whether a point that has been offered can hide no better one. If only the
-// original model rejects it, that may be for the values that postsolve has chosen.
+// original model rejects it, that may be for the values that postsolve has chosen. If it is just
+// past the edge of a domain, that may be for the rounding in presolve and propagation.
 func (s *Solver) isSettled(reduced []float64) bool {
 	t := &s.tools
 	if _, feasible := s.judge(s.expand(reduced)); feasible || t.Config.Reusable {
 		return true
 	}
 	_, feasible := expr.NewChecker(t.Reduction.Model).Feasible(reduced, t.Config.FeasibilityTolerance)
-	return !feasible
+	return !feasible && !presolve.MissesDomainByRounding(t.Reduction.Model, reduced)
 }
 
 // enter makes a node's own restriction, and reports whether its box is not empty.

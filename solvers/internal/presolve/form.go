@@ -13,8 +13,8 @@ import (
 type form struct {
 	constant float64
 	terms    []expr.Term
-	// cancelled is the size of the largest like terms that have nearly, but not quite, cancelled, or 0.
-	cancelled float64
+	// cancelled says that some like terms have nearly, but not quite, cancelled.
+	cancelled bool
 }
 
 func atom(coef float64, id expr.ID) form { return form{terms: []expr.Term{{Coef: coef, Node: id}}} }
@@ -41,7 +41,7 @@ func (f form) node(g *expr.Graph) expr.ID { return g.Linear(f.constant, f.terms.
 // add appends scale·other. The sum needs collect before it is a proper form again.
 func (f *form) add(scale float64, other form) {
 	f.constant = enclose.Net(f.constant, scale*other.constant)
-	f.cancelled = max(f.cancelled, math.Abs(scale*other.cancelled))
+	f.cancelled = f.cancelled || other.cancelled
 	f.terms = slices.Grow(f.terms, len(other.terms))
 	for _, t := range other.terms {
 		f.terms = append(f.terms, expr.Term{Coef: scale * t.Coef, Node: t.Node})
@@ -50,7 +50,7 @@ func (f *form) add(scale float64, other form) {
 
 // collect merges like terms, and tells dropped of each node that drops out.
 func (f form) collect(dropped func(expr.ID)) form {
-	const nearly = 1e-9 // the share of its terms below which a sum has lost most of its digits
+	const nearly = 1e-7 // the share of its terms below which a sum has lost about half of its digits
 	slices.SortStableFunc(f.terms, func(a, b expr.Term) int { return cmp.Compare(a.Node, b.Node) })
 	merged := f.terms[:0]
 	for k := 0; k < len(f.terms); {
@@ -62,9 +62,7 @@ func (f form) collect(dropped func(expr.ID)) form {
 			dropped(sum.Node)
 			continue
 		}
-		if merged = append(merged, sum); math.Abs(sum.Coef) < nearly*largest {
-			f.cancelled = max(f.cancelled, largest)
-		}
+		merged, f.cancelled = append(merged, sum), f.cancelled || math.Abs(sum.Coef) < nearly*largest
 	}
 	f.terms = merged
 	return f

@@ -73,7 +73,7 @@ type state struct {
 	debugValue float64
 }
 
-// step changes the model, and reports whether it did.
+// step changes the model, and reports whether that may let the other steps do more.
 type step struct {
 	name string
 	run  func(*state) bool
@@ -147,10 +147,11 @@ func Simplified(model *expr.Model) *expr.Model {
 // runSteps runs the late steps or the others once, and reports whether any has changed the model.
 func (s *state) runSteps(ctx context.Context, late bool) (changed bool, err error) {
 	for _, step := range steps {
-		if step.late != late || s.infeasible || ctx.Err() != nil || step.removes && s.options.KeepVariables || !step.run(s) {
+		if step.late != late || s.infeasible || ctx.Err() != nil || step.removes && s.options.KeepVariables {
 			continue
 		}
-		if changed = true; step.rewrites && !s.infeasible {
+		progress := step.run(s)
+		if changed = changed || progress; progress && step.rewrites && !s.infeasible {
 			s.model = simplify(s.model)
 		}
 		if err := s.audit(step.name); err != nil {

@@ -6,6 +6,8 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/interval"
 	"github.com/sunder-solver/sunder/internal/base/operator"
+	"github.com/sunder-solver/sunder/solvers/internal/enclose"
+	"github.com/sunder-solver/sunder/solvers/internal/num"
 )
 
 // The simplifier's algebra rounds: (x/5)³ is 1 at x = 5, but 0.2³·x³ is more. That must not decide
@@ -29,6 +31,40 @@ func (s *simplifier) ontoDomain(rule operator.Unary, p float64, a form) form {
 	return a
 }
 
+// nearEdges marks the nodes below an operand that may reach the edge of a domain where rounding could take it past, as the
+// operand of √(c − x) does. If a variable there is replaced by a multiple of an integer, nothing is left to make up for that.
+func nearEdges(m *expr.Model, facts *enclose.Nodes) []bool {
+	near := make([]bool, m.Len())
+	for id := expr.ID(m.Len()) - 1; id >= 0; id-- {
+		args, rule := m.Args(id), operator.UnaryRule(m.Op(id))
+		for edge := -1.0; edge <= 1 && rule != nil; edge++ {
+			around := interval.Interval{Lo: edge - num.Touching, Hi: edge + num.Touching}
+			isEdge := rule.Defined(interval.Point(edge), m.Param(id)) && !rule.Defined(around, m.Param(id))
+			if isEdge && (edge != 0 || m.Op(args[0]) == expr.OpSum) && !facts.Range(args[0]).Intersect(around).IsEmpty() {
+				near[id] = true
+			}
+		}
+		for _, arg := range args {
+			near[arg] = near[arg] || near[id]
+		}
+	}
+	return near
+}
+
+// MissesDomainByRounding reports whether some function of a model is undefined at x only because its operand is just past an edge.
+func MissesDomainByRounding(m *expr.Model, x []float64) bool {
+	values := m.Eval(x, nil)
+	for id, value := range values {
+		if rule := operator.UnaryRule(m.Op(expr.ID(id))); rule != nil && math.IsNaN(value) {
+			operand := values[m.Args(expr.ID(id))[0]]
+			if edge := math.Round(operand); math.Abs(operand-edge) <= num.Touching && rule.Defined(interval.Point(edge), m.Param(expr.ID(id))) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // isRoot reports whether a function is 0 at v but for rounding. As a coefficient, what is left of it would fix a variable.
 func isRoot(rule operator.Unary, p, v float64) bool {
 	const noise = 1e-12
@@ -40,9 +76,8 @@ func isRoot(rule operator.Unary, p, v float64) bool {
 // allowForCancellation widens a row whose body has a coefficient that is little more than rounding. Dividing by that would
 // magnify the rounding of the row's constant too, and 5e-16·x ≤ 0 would fix a variable that the model leaves free.
 func allowForCancellation(row *expr.Constraint, body form) {
-	const share, most = 1e-10, 1e-8 // far above the rounding, and far below the tolerance for a constraint
-	if body.cancelled > 0 {
-		slack := min(share*(body.cancelled+math.Abs(body.constant)), most)
+	const slack = 1e-8 // above that coefficient's error times a large value, and far below the tolerance for a constraint
+	if body.cancelled {
 		row.Lower, row.Upper = interval.SubDown(row.Lower, slack), interval.AddUp(row.Upper, slack)
 	}
 }

@@ -21,6 +21,7 @@ type substituter struct {
 	busy    []bool         // eliminated, or needed by an eliminated variable
 	cleared []bool         // by node: all variables below it are busy, and none is gone
 	facts   *enclose.Nodes // nil until it is needed
+	near    []bool         // by node, as nearEdges gives it; nil until it is needed
 	scanned int            // terms looked at for implied bounds
 	defined []int
 	images  []expr.ID
@@ -107,7 +108,7 @@ func (u *substituter) findDoubleton(row *expr.Constraint, body form) (term int, 
 		slope, shift := other.Coef/t.Coef, (row.Lower-body.constant)/t.Coef
 		staysWhole := u.model.Variables[i].Integer && enclose.IsWhole(slope) && enclose.IsWhole(shift)
 		wellScaled := math.Abs(slope) <= maxPivotRatio && math.Abs(slope) >= 1/maxPivotRatio
-		if u.busy[j] || u.uses[j].underJump || !wellScaled || u.model.Variables[j].Integer && !staysWhole {
+		if u.busy[j] || u.uses[j].underJump || !wellScaled || u.model.Variables[j].Integer && !staysWhole || u.leavesNoRoom(j, i) {
 			continue
 		}
 		// A shift inside a product or a power would spoil its shape, and cancel digits.
@@ -116,6 +117,18 @@ func (u *substituter) findDoubleton(row *expr.Constraint, body form) (term int, 
 		}
 	}
 	return best, best >= 0
+}
+
+// leavesNoRoom reports whether an integer would take the place of a continuous variable near the edge of a domain.
+func (u *substituter) leavesNoRoom(replaced, other int) bool {
+	m := u.model
+	if !u.uses[replaced].nonlinear || m.Variables[replaced].Integer || !m.Variables[other].Integer {
+		return false
+	}
+	if u.near == nil {
+		u.near = nearEdges(m, enclose.New(m))
+	}
+	return u.near[m.Var(replaced)]
 }
 
 // eliminate solves body = side for its k-th term. The row then holds the variable's stated bounds.
