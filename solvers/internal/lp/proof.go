@@ -11,10 +11,11 @@ const (
 
 	// No finite bound follows from inexact duals when a column is unbounded, so there, and
 	// beyond farBound, a reduced cost counts as zero if it is no more than noise: relativeNoise
-	// of the terms that cancelled in it, or absoluteNoise. This is the one tolerance we trust.
+	// of the terms that cancelled in it, or what errors of dualNoise in the duals would leave. A column with
+	// tiny coefficients has huge values, so what is noise shrinks with those. This is the one tolerance we trust.
 	farBound      = 1e9
 	relativeNoise = 1e-9
-	absoluteNoise = 1e-11
+	dualNoise     = 1e-11
 )
 
 // Prover derives valid bounds from approximate duals, after Neumaier and Shcherbina (2004):
@@ -24,6 +25,7 @@ type Prover struct {
 	// every feasible x, where b[j] is the lower end of the box if d[j] > 0, else the upper.
 	Reduced []float64
 	mass    []float64 // Σ |terms| of each reduced cost
+	size    []float64 // Σ |coefficients| in those terms
 	count   []int32
 }
 
@@ -60,6 +62,7 @@ func (pr *Prover) bound(p *Problem, cost []float64, s *Solution, scale float64) 
 			term := y * row.Coef[k]
 			pr.Reduced[j] -= term
 			pr.mass[j] += math.Abs(term)
+			pr.size[j] += math.Abs(row.Coef[k])
 			pr.count[j]++
 		}
 	}
@@ -73,10 +76,11 @@ func (pr *Prover) bound(p *Problem, cost []float64, s *Solution, scale float64) 
 
 func (pr *Prover) reset(n int, cost []float64) {
 	if len(pr.Reduced) != n {
-		pr.Reduced, pr.mass, pr.count = make([]float64, n), make([]float64, n), make([]int32, n)
+		pr.Reduced, pr.mass, pr.size, pr.count = make([]float64, n), make([]float64, n), make([]float64, n), make([]int32, n)
 	}
 	clear(pr.Reduced)
 	clear(pr.mass)
+	clear(pr.size)
 	clear(pr.count)
 	for j, c := range cost {
 		pr.Reduced[j], pr.mass[j] = c, math.Abs(c)
@@ -86,7 +90,7 @@ func (pr *Prover) reset(n int, cost []float64) {
 // columnBound is the least that column j's reduced cost can contribute.
 func (pr *Prover) columnBound(j int, box interval.Interval, at float64) float64 {
 	d, doubt := pr.Reduced[j], float64(pr.count[j])*epsilon*pr.mass[j]
-	noise := math.Abs(d) <= relativeNoise*pr.mass[j]+absoluteNoise
+	noise := math.Abs(d) <= relativeNoise*pr.mass[j]+dualNoise*min(pr.size[j], 1)
 	switch {
 	case d > doubt && (box.Lo > -farBound || !noise):
 		pr.Reduced[j] = d - doubt

@@ -106,6 +106,16 @@ func TestBoundWithUnboundedColumn(t *testing.T) {
 	}
 }
 
+// 1e-12·x ≥ 1e-3 holds from x = 1e9 on, however small the ray makes the coefficient look.
+func TestATinyCoefficientOfAHugeColumnIsNoNoise(t *testing.T) {
+	for _, most := range []float64{2e9, inf} {
+		p := &lp.Problem{Cost: []float64{0}, Box: []interval.Interval{{Hi: most}}, Rows: []*lp.Row{lptest.Dense(1e-3, inf, 1e-12)}}
+		if new(lp.Prover).Refutes(p, &lp.Solution{X: []float64{0}, Duals: []float64{1}}) {
+			t.Errorf("refuted for x up to %g", most)
+		}
+	}
+}
+
 func TestRefutes(t *testing.T) {
 	for _, c := range []struct {
 		lower, y float64
