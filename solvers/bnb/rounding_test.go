@@ -57,3 +57,12 @@ func TestZeroToTheZeroSurvivesRounding(t *testing.T) {
 	m.Minimize(n)
 	checkOptimum(t, m, 0)
 }
+
+// For a binary the two terms are equal but for 4e-19, and the side is short of 0 by about as much.
+func TestABinaryAndItsSquareCancelWithoutFixingIt(t *testing.T) {
+	m := new(expr.Model)
+	b := m.Integer("", 0, 1)
+	m.Constrain("", -inf, m.Sub(m.Scale(3.3333333333333337e-06, m.Square(b)), m.Scale(3.3333333333337035e-06, b)), -3e-19)
+	m.Minimize(b)
+	checkOptimum(t, m, 0)
+}

@@ -128,6 +128,17 @@ func Net(a, b float64) float64 {
 	return a + b
 }
 
+// NearlyCancels reports whether a coefficient has lost about half of its digits in a sum with a term of the given size.
+// It may then be little more than rounding, and 5e-16·x ≤ 0 would fix a variable that the model leaves free.
+func NearlyCancels(coef, term float64) bool {
+	const share = 1e-7
+	return coef != 0 && math.Abs(coef) < share*math.Abs(term)
+}
+
+// CancellationSlack widens a constraint with such a coefficient. It is above the coefficient's error times
+// a large value, and far below the tolerance for a constraint.
+const CancellationSlack = 1e-8
+
 // GCD is the greatest common divisor of two whole numbers.
 func GCD(a, b float64) float64 {
 	for b != 0 {

@@ -55,13 +55,16 @@ func build(m *expr.Model, stems []stem, budget compositeBudget) *Problem {
 	}
 	b.FirstConstraint = len(b.Rows)
 	for _, c := range m.Constraints {
-		body := b.sum(c.Body)
+		body, cancelled := b.sum(c.Body)
+		if cancelled {
+			c.Lower, c.Upper = c.Lower-enclose.CancellationSlack, c.Upper+enclose.CancellationSlack
+		}
 		b.Rows = append(b.Rows, lp.Row{
 			Index: body.Index, Coef: body.Coef,
 			Lower: interval.SubDown(c.Lower, body.Constant), Upper: interval.SubUp(c.Upper, body.Constant),
 		})
 	}
-	objective := b.sum(m.Objectives[0].Body)
+	objective, _ := b.sum(m.Objectives[0].Body)
 	for k, j := range objective.Index {
 		b.Cost[j] = objective.Coef[k]
 	}
@@ -140,7 +143,7 @@ func (b *builder) liftNode(id expr.ID) int32 {
 	switch op {
 	case expr.OpConst:
 	case expr.OpSum:
-		sum := b.sum(id)
+		sum, _ := b.sum(id)
 		b.Columns[j].Row = int32(len(b.Rows))
 		b.Rows = append(b.Rows, lp.Row{Index: append(sum.Index, j), Coef: append(sum.Coef, -1), Lower: -sum.Constant, Upper: -sum.Constant})
 	default:
@@ -158,11 +161,11 @@ func (b *builder) addTerm(t Term) {
 	b.Terms = append(b.Terms, t)
 }
 
-// sum gives a node as a sum of distinct columns.
-func (b *builder) sum(id expr.ID) Sum {
+// sum gives a node as a sum of distinct columns. It reports whether a binary and its powers, which share a column, nearly cancel.
+func (b *builder) sum(id expr.ID) (_ Sum, cancelled bool) {
 	m := b.model
 	if _, isComposite := b.composites[id]; isComposite || m.Op(id) != expr.OpSum && m.Op(id) != expr.OpConst {
-		return Sum{Index: []int32{b.column[id]}, Coef: []float64{1}}
+		return Sum{Index: []int32{b.column[id]}, Coef: []float64{1}}, false
 	}
 	b.position = slices.Grow(b.position, len(b.Box)-len(b.position))[:len(b.Box)]
 	args := m.Args(id)
@@ -170,6 +173,7 @@ func (b *builder) sum(id expr.ID) Sum {
 	for k, coef := range m.Coefs(id) {
 		if j := b.column[args[k]]; b.position[j] != 0 {
 			sum.Coef[b.position[j]-1] = enclose.Net(sum.Coef[b.position[j]-1], coef)
+			cancelled = cancelled || enclose.NearlyCancels(sum.Coef[b.position[j]-1], coef)
 		} else {
 			sum.Index, sum.Coef = append(sum.Index, j), append(sum.Coef, coef)
 			b.position[j] = int32(len(sum.Index))
@@ -183,5 +187,5 @@ func (b *builder) sum(id expr.ID) Sum {
 		}
 	}
 	sum.Index, sum.Coef = sum.Index[:kept], sum.Coef[:kept]
-	return sum
+	return sum, cancelled
 }

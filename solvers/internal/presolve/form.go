@@ -50,7 +50,6 @@ func (f *form) add(scale float64, other form) {
 
 // collect merges like terms, and tells dropped of each node that drops out.
 func (f form) collect(dropped func(expr.ID)) form {
-	const nearly = 1e-7 // the share of its terms below which a sum has lost about half of its digits
 	slices.SortStableFunc(f.terms, func(a, b expr.Term) int { return cmp.Compare(a.Node, b.Node) })
 	merged := f.terms[:0]
 	for k := 0; k < len(f.terms); {
@@ -62,7 +61,7 @@ func (f form) collect(dropped func(expr.ID)) form {
 			dropped(sum.Node)
 			continue
 		}
-		merged, f.cancelled = append(merged, sum), f.cancelled || math.Abs(sum.Coef) < nearly*largest
+		merged, f.cancelled = append(merged, sum), f.cancelled || enclose.NearlyCancels(sum.Coef, largest)
 	}
 	f.terms = merged
 	return f

@@ -73,11 +73,9 @@ func isRoot(rule operator.Unary, p, v float64) bool {
 		rule.Value(near.Lo, p)*rule.Value(near.Hi, p) < 0
 }
 
-// allowForCancellation widens a row whose body has a coefficient that is little more than rounding. Dividing by that would
-// magnify the rounding of the row's constant too, and 5e-16·x ≤ 0 would fix a variable that the model leaves free.
+// allowForCancellation widens a row whose body has a coefficient that may be little more than rounding.
 func allowForCancellation(row *expr.Constraint, body form) {
-	const slack = 1e-8 // above that coefficient's error times a large value, and far below the tolerance for a constraint
 	if body.cancelled {
-		row.Lower, row.Upper = interval.SubDown(row.Lower, slack), interval.AddUp(row.Upper, slack)
+		row.Lower, row.Upper = row.Lower-enclose.CancellationSlack, row.Upper+enclose.CancellationSlack
 	}
 }
