@@ -11,11 +11,14 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
 	"time"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/base/system"
 	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/enclose"
+	"github.com/sunder-solver/sunder/solvers/internal/lift"
 	"github.com/sunder-solver/sunder/solvers/internal/presolve"
 	"github.com/sunder-solver/sunder/solvers/internal/specimen"
 )
@@ -65,7 +68,7 @@ func (h *hunter) hunt(ctx context.Context, s source) error {
 	if err != nil {
 		return err
 	}
-	best := &witness{model: m, value: math.Inf(1)}
+	best := &witness{model: m, value: math.Inf(1), mustBeExact: s.random && !isSmooth(m)}
 	h.offer(ctx, best, known)
 	var attempts []*attempt
 	for k := range h.trials {
@@ -86,6 +89,14 @@ func (h *hunter) hunt(ctx context.Context, s source) error {
 	}
 	return err
 }
+
+// isSmooth reports whether a model has no jumps, and is defined on all of its box.
+func isSmooth(m *expr.Model) bool {
+	facts := enclose.New(m)
+	return !hasJumps(m) && !slices.ContainsFunc(lift.Bodies(m), func(body expr.ID) bool { return !facts.Total(body) })
+}
+
+func hasJumps(m *expr.Model) bool { return slices.Contains(enclose.UnderJumps(&m.Graph), true) }
 
 // try runs one trial. Its random numbers follow from the seed and the names alone, so that it can be repeated by itself.
 func (h *hunter) try(ctx context.Context, name string, t *trial, best *witness) (*attempt, error) {

@@ -10,7 +10,6 @@ import (
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/osil"
 	"github.com/sunder-solver/sunder/solvers"
-	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 	"github.com/sunder-solver/sunder/solvers/internal/specimen"
 	"github.com/sunder-solver/sunder/solvers/internal/techniques"
 )
@@ -31,7 +30,7 @@ type trial struct {
 
 var allTrials = []trial{
 	{name: "permuted", method: "auto", threads: 2, throughOSiL: true},
-	{name: "scaled", method: "auto", threads: 1, digits: 2, switchedOff: 0.15},
+	{name: "scaled", method: "auto", threads: 1, digits: 3, switchedOff: 0.15},
 	{name: "watched", method: "auto", threads: 1, digits: 1, switchedOff: 0.05, watched: true},
 	{name: "blocks", method: "bnp", threads: 1, watched: true},
 }
@@ -42,7 +41,7 @@ func trialsMatching(names *regexp.Regexp) []trial {
 
 func (t *trial) disguise(m *expr.Model, random *rand.Rand) (*specimen.Disguised, error) {
 	digits := t.digits
-	if slices.Contains(enclose.UnderJumps(&m.Graph), true) { // scaling rounds the data, and at a jump the last digit decides
+	if hasJumps(m) { // scaling rounds the data, and at a jump the last digit decides
 		digits = 0
 	}
 	d := specimen.Disguise(m, digits, random)

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/internal/model/modelfile"
 	"github.com/sunder-solver/sunder/solvers"
@@ -26,13 +28,16 @@ type witness struct {
 	x     []float64
 	// value is that as a minimisation, and violation the largest of any kind.
 	value, violation float64
+	// mustBeExact is for a model in which the least violation may get a point past a jump or a pole.
+	mustBeExact bool
 }
 
 func (w *witness) isAccurate() bool { return w.x != nil && w.violation <= strictTolerance }
 
 // take keeps x if it is preferred, and reports whether it would be better still if it were accurate.
 func (w *witness) take(x []float64) (promising bool) {
-	if x == nil {
+	const huge = 1e12 // beyond this, a point's feasibility is a matter of rounding
+	if x == nil || floats.Norm(x, math.Inf(1)) > huge {
 		return false
 	}
 	value, violation := specimen.Judge(w.model, x)
@@ -66,7 +71,7 @@ func (h *hunter) offer(ctx context.Context, w *witness, x []float64) {
 // without the disguise, can explain. At the tip of a cone, the objective changes with the root of the violation.
 func (w *witness) refutes(d *specimen.Disguised, bound float64) bool {
 	const steepness = 10
-	if w.x == nil {
+	if w.x == nil || w.violation > 0 && w.mustBeExact {
 		return false
 	}
 	_, violation := specimen.Judge(d.Model, d.Image(w.x))
