@@ -92,6 +92,11 @@ func isContinuous(op operator.Op, p float64) bool {
 // product recognises c·u·log u, which the product rule cannot bound as u nears 0.
 func (l *lowering) product(a, b expr.ID, depth int) int {
 	g := l.graph
+	for _, pair := range [][2]expr.ID{{a, b}, {b, a}} {
+		if k, ok := l.timesLogOfRatio(pair[0], pair[1], depth); ok {
+			return k
+		}
+	}
 	isLog := func(id expr.ID) bool { return g.Op(id) == operator.Log && id != l.nodes[0] }
 	if isLog(a) {
 		a, b = b, a
@@ -104,6 +109,26 @@ func (l *lowering) product(a, b expr.ID, depth int) int {
 		return l.sum(0, []term{{g.Coefs(a)[0], l.unary(operator.XLogX, 0, l.node(u, depth))}})
 	}
 	return l.timesLog(l.node(a, depth), l.node(u, depth))
+}
+
+// timesLogOfRatio recognises a·(c·log(p/a) + d) for a ≥ 0, and writes it c·a·log p − c·a·log a + d·a.
+func (l *lowering) timesLogOfRatio(a, factor expr.ID, depth int) (_ int, ok bool) {
+	g, log, c, d := l.graph, factor, 1.0, 0.0
+	if g.Op(factor) == operator.Sum && len(g.Args(factor)) == 1 {
+		log, c, d = g.Args(factor)[0], g.Coefs(factor)[0], g.Param(factor)
+	}
+	if g.Op(log) != operator.Log {
+		return 0, false
+	}
+	ratio := g.Args(log)[0]
+	if g.Op(ratio) != operator.Div || g.Args(ratio)[1] != a || slices.Contains([]expr.ID{factor, log, ratio}, l.nodes[0]) {
+		return 0, false
+	}
+	k := l.node(a, depth)
+	if !(l.program[:k+1].enclose(l.domain).Lo >= 0) {
+		return 0, false
+	}
+	return l.sum(0, []term{{c, l.timesLog(k, l.node(g.Args(ratio)[0], depth))}, {-c, l.unary(operator.XLogX, 0, k)}, {d, k}}), true
 }
 
 // timesLog is a·log u. If both vanish with x it is written (a/u)·(u·log u).

@@ -55,6 +55,9 @@ func drawFormula(t *rapid.T, b builder, depth int) (expr.ID, string) {
 	case 5:
 		return b.Mul(v, b.exp(u)), fmt.Sprintf("(%s * exp(%s))", vText, uText)
 	case 6:
+		if rapid.Bool().Draw(t, "of a ratio") {
+			return b.Mul(v, b.Linear(1, expr.Term{Coef: -2, Node: b.log(b.Div(u, v))})), fmt.Sprintf("(%s * (1 - 2 * log(%s / %[1]s)))", vText, uText)
+		}
 		return b.Mul(v, b.log(u)), fmt.Sprintf("(%s * log(%s))", vText, uText)
 	case 7:
 		if c < 0 {

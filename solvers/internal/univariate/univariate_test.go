@@ -55,6 +55,12 @@ func signomial(b builder) expr.ID  { return b.Sub(b.pow(b.x, 2.5), b.pow(b.x, 1.
 func relEntropy(b builder) expr.ID { return b.Mul(b.x, b.log(b.poly(0, 0.25))) }
 func arc(b builder) expr.ID        { return b.Add(b.Apply(expr.OpSqrt, b.poly(9, 0, -1)), b.poly(0, 0.5)) }
 func twoRays(b builder) expr.ID    { return b.Add(b.Apply(expr.OpSqrt, b.poly(-1, 0, 1)), b.x) }
+
+// logitRevenue is x·(log((4 − x)/x) + 2), whose slope vanishes at x = 2.
+func logitRevenue(b builder) expr.ID {
+	return b.Mul(b.x, b.Linear(2, expr.Term{Coef: 1, Node: b.log(b.Div(b.poly(4, -1), b.x))}))
+}
+
 func entropy(b builder) expr.ID {
 	return b.Add(b.Mul(b.x, b.log(b.x)), b.Mul(b.poly(1, -1), b.log(b.poly(1, -1))))
 }
@@ -100,6 +106,7 @@ func TestRange(t *testing.T) {
 		"far peak":         {farPeak, positive, positive, span(0, 2e7/math.E)},
 		"entropy":          {entropy, line, line, span(-math.Ln2, 0)},
 		"relative entropy": {relEntropy, span(0, 4), span(0, 4), span(-4/math.E, 0)},
+		"logit revenue":    {logitRevenue, span(0, 4), span(0, 4), span(-inf, 4)},
 		"wave": {wave, span(-100, 100), span(-100, 0),
 			span(-math.Sqrt(9999)/100-(math.Acos(-0.01)+30*math.Pi)/100, math.Sqrt(9999)/100+(math.Acos(-0.01)-2*math.Pi)/100)},
 		"arrhenius": {arrhenius, span(1, inf), span(1, inf), span(0, 1/(500*math.E))},
