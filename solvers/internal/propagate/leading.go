@@ -69,6 +69,10 @@ func (p *leadingTerms) confine(e *polynomial.Expander, body expr.ID, sign, side 
 		}
 		g.add(coef, terms)
 	}
+	if !g.isNonlinear() { // propagation does as well
+		return true
+	}
+	p.Meter.Add(int64(len(g.box)) / 100)
 	for j, reach := range g.reaches(side) {
 		if reach < math.Inf(1) && !p.Domain.Deduce(int32(j), interval.Interval{Lo: -reach, Hi: reach}) {
 			return false
@@ -105,6 +109,15 @@ func (g growth) add(scale float64, p polynomial.Polynomial) {
 		}
 		g.terms[free] = g.terms[free].Add(coef)
 	}
+}
+
+func (g growth) isNonlinear() bool {
+	for m := range g.terms {
+		if len(m.Variables()) > 1 {
+			return true
+		}
+	}
+	return false
 }
 
 // isNonnegative reports whether each variable of a monomial has an even power, or no negative value.
