@@ -47,6 +47,15 @@ func (s *Solver) Relaxation() *local.Result {
 	return nil
 }
 
+// RelaxedPoint is where that solve has got to, also if it has not ended. It is nil while that is far from feasible.
+func (s *Solver) RelaxedPoint() []float64 {
+	const nearlyFeasible = 1e-4
+	if end := s.relaxation.end; end != nil && end.Violation <= nearlyFeasible {
+		return end.X
+	}
+	return nil
+}
+
 // RelaxationWork is what that solve has taken so far.
 func (s *Solver) RelaxationWork() int64 {
 	if s.relaxation.end == nil {
