@@ -62,6 +62,8 @@ type Limits struct {
 	Iterations int
 	// Cutoff ends the solve when the duals prove the optimum to be above it.
 	Cutoff float64
+	// Near says that the basis is nearly feasible, though its duals may be far off. The solver should not leave it to mend them.
+	Near bool
 	// Pause, if set, may be called now and then with the work since the last call, which the Solution then leaves out.
 	// It must not change the problem or use the solver. The solve stops if it reports false.
 	Pause func(work int64) (goOn bool)

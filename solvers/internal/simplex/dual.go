@@ -70,7 +70,7 @@ func (s *Solver) makeDualFeasible() {
 		x, d, b := s.position(v), s.dual[v], s.bounds[v]
 		switch {
 		case !(d > tolerance && x != b.Lo || d < -tolerance && x != b.Hi):
-		case b.Hi-b.Lo < maxFlipRange:
+		case b.Hi-b.Lo < maxFlipRange && !s.run.limits.Near:
 			x = s.flip(v)
 		default:
 			d, s.dual[v], s.shifted, s.dualsExact = 0, 0, true, false
