@@ -110,14 +110,18 @@ type aidedSearch struct {
 // As in the tree, a model that rounded data make infeasible by less than the tolerance is not called so.
 func (s *aidedSearch) runBlocksFirst(ctx context.Context) (_ solvers.Result, final bool, _ error) {
 	treesearch.OfferStart(ctx, s.model, s.options, s.monitor)
-	if result, over := treesearch.Open(ctx, s.model, s.options, s.monitor); over {
-		s.treeWork, _ = result.Stats["work"].(int64)
-		return result, true, nil
+	opening, over := treesearch.Open(ctx, s.model, s.options, s.monitor)
+	if s.treeWork, _ = opening.Stats["work"].(int64); over {
+		return opening, true, nil
 	}
+	treeBound := s.monitor.Gap().Lo
 	for slack := s.monitor.ResumesSlack(); ; slack = true {
 		st := s.findBlocks(ctx, slack)
 		if len(st.Candidates) > 0 {
-			first, _ := st.Stored(s.monitor)
+			first, stored := st.Stored(s.monitor)
+			if s.treeWork > 0 && !stored {
+				s.race.tree.note(s.treeWork, treeBound)
+			}
 			s.race.lead(s.race.entrants[min(max(first, 0), len(st.Candidates)-1)])
 			s.monitor.Logf("branch-and-price starts on %v", s.race.leader.Partition)
 			s.race.run(ctx)

@@ -59,6 +59,9 @@ func (h *history) latest() mark {
 	return h.marks[len(h.marks)-1]
 }
 
+// hasHadTrial reports whether the search has had the work to show a bound.
+func (h *history) hasHadTrial() bool { return h.latest().work >= max(h.start, h.trial) }
+
 // outlook gives the search's gap to a target, and the share of its gap that a doubling of its work
 // leaves. That is judged by the latest two doublings, since a bound rises in steps.
 func (h *history) outlook(target float64) (gap, ratio float64) {
@@ -152,6 +155,9 @@ func (r *race) observe(ctx context.Context, e *entrant) {
 
 // joinTree notes how the tree stands. The first time, its gain tells where it stood before.
 func (r *race) joinTree(standing treesearch.Standing, cutoff float64) {
+	if !r.treeStarted {
+		r.tree.marks = nil // those of the opening
+	}
 	if !r.treeStarted && standing.Gain < 1 && cutoff < math.Inf(1) {
 		r.tree.note(standing.Work/2, cutoff-(cutoff-standing.Bound)/(1-standing.Gain))
 	}
@@ -205,7 +211,7 @@ func (r *race) elect() {
 		}
 		return h.latest().bound > lead.latest().bound && r.forecast(h) < margin*r.forecast(lead)
 	}
-	if r.leader != nil && (r.leader.ended || ahead(&r.tree)) {
+	if r.leader != nil && (r.leader.ended || (r.treeStarted || r.leader.hasHadTrial()) && ahead(&r.tree)) {
 		r.lead(nil)
 	}
 	for _, e := range r.entrants {
@@ -228,7 +234,7 @@ func (r *race) elect() {
 func (r *race) share(h *history, promise float64) float64 {
 	lead, target := r.leading(), r.target()
 	leadGap, leadRatio := lead.outlook(target)
-	if h.latest().work < max(h.start, h.trial) || math.IsInf(leadGap, 1) {
+	if !h.hasHadTrial() || math.IsInf(leadGap, 1) {
 		most := min(float64(lead.latest().work)/float64(max(grace*lead.start, 1)), 1)
 		if leadRatio > standstill {
 			most = 1

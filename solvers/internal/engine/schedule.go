@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr/interval"
@@ -87,6 +88,9 @@ func (s *Solver) RootBox() []interval.Interval { return s.root.box }
 
 // KeepTree rules out restarts for the rest of the solve.
 func (s *Solver) KeepTree() { s.keepTree = true }
+
+// SuspendHeuristics leaves the rest of a large model's search to its LPs, and to the heuristics that have proved cheap.
+func (s *Solver) SuspendHeuristics() { s.heuristicWork = math.MaxInt64 / 8 }
 
 // Halt ends the search before its next node. An empty reason lets a halted search go on.
 func (s *Solver) Halt(reason solvers.Stop) { s.halt = reason }

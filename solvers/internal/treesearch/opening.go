@@ -9,11 +9,10 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 )
 
-// Open runs the tree on a large model until it has a point and, if that is continuous, a local optimum, for a method that would take long to find a point. The monitor gets
-// the first points and bound, which close a convex model. Open reports whether the search is over, and gives the statistics.
+// Open runs the start of the tree on a large model, for a method that would take long to find a point. The monitor gets the
+// first points and bound, which close a convex model. Open reports whether the search is over, and gives the statistics.
 func Open(ctx context.Context, model *expr.Model, options solvers.Options, monitor *tree.Monitor) (_ solvers.Result, over bool) {
 	const largeModel = 20_000 // nodes
-	const patience = 30       // the work for each nonzero in which to look for a point
 	if model.Len() < largeModel || options.DebugSolution != nil {
 		return solvers.Result{}, false
 	}
@@ -27,15 +26,7 @@ func Open(ctx context.Context, model *expr.Model, options solvers.Options, monit
 	defer cancel()
 	query := engine.NewQuery(options)
 	query.BestBound, query.Found = true, func(x []float64, _ float64) { monitor.Offer(x, "opening") }
-	query.Tasks = []engine.Task{func(s *engine.Solver, at engine.Moment) bool {
-		best, _ := monitor.Incumbent()
-		t := s.Tools()
-		done := best != nil && (len(t.NLP.Integers) > 0 || len(t.Problem.Terms) == 0 || t.NLP.Relaxation() != nil)
-		if (at == engine.InRootLP || at == engine.BetweenNodes) && (done || t.Meter.Work() > patience*program.Nonzeros) {
-			cancel()
-		}
-		return false
-	}}
+	query.Tasks = []engine.Task{endOpening(cancel, monitor)}
 	if start, ok := engine.StartPoint(model); ok {
 		query.Starts = [][]float64{start}
 	}
@@ -48,4 +39,23 @@ func Open(ctx context.Context, model *expr.Model, options solvers.Options, monit
 	result := monitor.Result(tree.StopOf(ctx))
 	result.Stats["work"], result.Stats["techniques"] = outcome.Work, solver.Statistics()
 	return result, monitor.Closed() || ctx.Err() != nil
+}
+
+// endOpening is the Task that waits for a point and, in a continuous model, for a local optimum. It then waits half as long
+// for the first LP, whose bound shows what the other method has to beat.
+func endOpening(cancel func(), monitor *tree.Monitor) engine.Task {
+	const patience = 30 // work for each nonzero
+	return func(s *engine.Solver, at engine.Moment) bool {
+		t, limit := s.Tools(), patience*s.Tools().Nonzeros
+		best, _ := monitor.Incumbent()
+		hasPoint := best != nil && (len(t.NLP.Integers) > 0 || len(t.Problem.Terms) == 0 || t.NLP.Relaxation() != nil)
+		if hasPoint {
+			s.SuspendHeuristics()
+			limit /= 2
+		}
+		if hasPoint && (t.LP.Optimal() || at == engine.BetweenNodes) || t.Meter.Work() > limit {
+			cancel()
+		}
+		return false
+	}
 }

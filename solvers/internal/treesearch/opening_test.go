@@ -35,6 +35,25 @@ func TestTheOpeningClosesALargeConvexModel(t *testing.T) {
 	}
 }
 
+func TestTheOpeningGivesAPointAndTheBoundOfTheFirstLP(t *testing.T) {
+	const n = 12_001 // the least cover of an odd cycle has (n + 1)/2 corners, and the LP takes half of each
+	m := new(expr.Model)
+	var corners []expr.ID
+	for range n {
+		corners = append(corners, m.Integer("", 0, 1))
+	}
+	for k := range corners {
+		m.Constrain("", 1, m.Add(corners[k], corners[(k+1)%n]), math.Inf(1))
+	}
+	m.Minimize(m.Add(corners...))
+	options := solvers.DefaultOptions()
+	monitor, ctx, cancel := tree.Start(t.Context(), m, options)
+	defer cancel()
+	if r, _ := Open(ctx, m, options, monitor); r.X == nil || r.Bound < n/2 || r.Bound > (n+1)/2 {
+		t.Errorf("got %v with the bound %v", r.Objective, r.Bound)
+	}
+}
+
 func TestAGuardStopsALargeModelBeforeItTakesMemory(t *testing.T) {
 	m, _ := onTheBall(10_000)
 	options := solvers.DefaultOptions()
