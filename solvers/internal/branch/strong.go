@@ -48,6 +48,9 @@ func (b *strong) wantsTrial(n plugin.Node, c *candidates.Candidate) bool {
 	if n.Goal().Light {
 		budget.Allowance, reliable = lightAllowance, 1
 	}
+	if b.FavoursPoints(n) {
+		budget = budget.Times(0.25)
+	}
 	if seen == 0 {
 		budget.Allowance *= 4
 	}

@@ -83,7 +83,7 @@ func (f *focus) Implications() *domain.ImplicationTable {
 	return f.root.implications
 }
 
-func (f *focus) SubSolve(sub *expr.Model, work int64, source string) (complete bool) {
+func (f *focus) SubSolve(sub *expr.Model, work int64, source string) plugin.SubSearch {
 	const compileWork, leastGap = 3, 1e-4 // for each node of the model; relative
 	t, q := &f.tools, &f.query
 	t.Meter.Add(compileWork * int64(sub.Len()))
@@ -93,9 +93,9 @@ func (f *focus) SubSolve(sub *expr.Model, work int64, source string) (complete b
 	outcome, _ := p.NewSolver().Solve(ctx, Query{
 		Tasks:       []Task{CutRootShort(cancel)},
 		RelativeGap: max(q.RelativeGap, leastGap), AbsoluteGap: q.AbsoluteGap, Seed: q.Seed,
-		Cutoff: t.Objective.Cutoff, BoundTarget: infinity, ObjectiveTarget: -infinity, WorkLimit: work, Light: true,
+		Cutoff: t.Objective.Cutoff, BoundTarget: infinity, ObjectiveTarget: -infinity, WorkLimit: work, LocalWorkLimit: work, Light: true,
 		Found: func(x []float64, _ float64) { f.offer(x, source) },
 	})
 	t.Meter.Add(outcome.Work)
-	return outcome.Status != solvers.Limit
+	return plugin.SubSearch{Complete: outcome.Status != solvers.Limit, Nodes: outcome.Nodes, Work: outcome.Work}
 }

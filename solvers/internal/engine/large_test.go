@@ -67,6 +67,58 @@ func TestComponentsOfALargeModelHaveNoJointLP(t *testing.T) {
 	}
 }
 
+// facilities has customers whose cost at each open site is a square, written as a rotated cone.
+func facilities(sites, customers int) *expr.Model {
+	m := new(expr.Model)
+	var open, costs []expr.ID
+	for i := range sites {
+		open = append(open, m.Integer("", 0, 1))
+		costs = append(costs, m.Scale(float64(customers)*(1+float64(i)/100), open[i]))
+	}
+	for range customers {
+		var shares []expr.ID
+		for _, b := range open {
+			x, y := m.Continuous("", 0, 1), m.Continuous("", 0, infinity)
+			m.Constrain("", -infinity, m.Sub(x, b), 0)
+			m.Constrain("", -infinity, m.Sub(m.Square(x), m.Mul(y, b)), 0)
+			shares, costs = append(shares, x), append(costs, m.Scale(6.25, y))
+		}
+		m.Constrain("", 1, m.Add(shares...), 1)
+	}
+	m.Minimize(m.Add(costs...))
+	return m
+}
+
+func TestTheFirstLPStartsFromTheConvexRelaxation(t *testing.T) {
+	// With s sites open, a customer costs 6.25/s. The third site is the marginal one, at the price 1.02.
+	const customers = 200
+	s := math.Sqrt(6.25 / 1.02)
+	want, first := customers*(6.25/s+1+1.01+1.02*(s-2)), 0.0
+	solveLarge(t, facilities(4, customers), func(q *Query) {
+		q.NodeLimit, q.Tasks = 2, []Task{func(s *Solver, at Moment) bool {
+			if at == DuringRoot && first == 0 {
+				first = s.root.bound
+			}
+			return false
+		}}
+	}, "symmetry")
+	if math.Abs(first-want) > 1e-8*want { // rounds of tangents alone stall before that
+		t.Errorf("the first LPs give %v, want %v", first, want)
+	}
+}
+
+func TestAStartOfZerosGetsNoLocalSolveInALargeModel(t *testing.T) {
+	m := facilities(4, 200)
+	for _, open := range []float64{0, 1} {
+		start := make([]float64, len(m.Variables))
+		start[1] = open
+		s, _ := solveLarge(t, m, func(q *Query) { q.Starts, q.ObjectiveTarget, q.NodeLimit = [][]float64{start}, infinity, 1 })
+		if points := s.Statistics().Of("start").Points; float64(points) != open {
+			t.Errorf("with %v sites open, the start gives %d points", open, points)
+		}
+	}
+}
+
 func TestProbingReachesEveryBinary(t *testing.T) {
 	const n = 5000 // on one long row, which makes each full probe dear
 	m := new(expr.Model)

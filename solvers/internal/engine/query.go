@@ -23,6 +23,8 @@ type Query struct {
 	BoundTarget, ObjectiveTarget float64
 	// NodeLimit and WorkLimit are absent when zero. A unit of work is about a microsecond.
 	NodeLimit, WorkLimit int64
+	// LocalWorkLimit, unless it is zero, limits each local solve.
+	LocalWorkLimit int64
 
 	// Starts are points to try first, as they are and as starts of local solves.
 	Starts [][]float64

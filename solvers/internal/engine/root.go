@@ -115,7 +115,7 @@ func (s *Solver) confineToGoal() bool {
 	feasible := d.Propagate()
 	if d.Extra = withCutoff; feasible {
 		s.source.Seed(uint64(s.query.Seed), 1)
-		s.tools.NLP.Start(g.Cost, g.DropObjective, g.Rows)
+		s.tools.NLP.Start(g.Cost, g.DropObjective, g.Rows, s.query.LocalWorkLimit)
 	}
 	return feasible
 }
@@ -178,7 +178,9 @@ func (s *Solver) relaxatorsClose(n *frontier.Node) bool {
 			n.Bound = s.bound
 			return true
 		}
-		s.Advance()
+		if s.Advance(); !s.root.hasPoint && s.tools.Meter.Work() >= s.root.nextTurn {
+			s.takeTurn()
+		}
 	}
 	return false
 }

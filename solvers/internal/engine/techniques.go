@@ -94,10 +94,10 @@ func (s *Solver) separate(separator *techniques.Instance[plugin.Separator]) (add
 
 // runHeuristics counts a call as a success if it lowers the cutoff.
 func (s *Solver) runHeuristics(when plugin.Timing) {
-	o, repeats := s.tools.Objective, when&(plugin.AfterRootLP|plugin.WithoutRootLP) != 0
+	o := s.tools.Objective
 	for k := range s.techniques.Heuristics {
 		h := &s.techniques.Heuristics[k]
-		for again := true; again && !s.heuristicsAreOverdrawn(when) && isDue(s, h, when, 0); again = repeats {
+		for again := true; again && h.When&when != 0 && !s.mustWait(h.Account, when) && isDue(s, h, when, 0); {
 			began, cutoff := s.tools.Meter.Total(), o.Cutoff
 			s.call(h.Row, func() bool {
 				h.Technique.Run(&s.focus)
@@ -105,6 +105,9 @@ func (s *Solver) runHeuristics(when plugin.Timing) {
 			})
 			s.heuristicWork += s.tools.Meter.Total() - began
 			h.Account.Record(began, o.Cutoff < cutoff-num.Improvement*max(1, math.Abs(o.Cutoff)))
+			// Turns are far apart in a large model, so one that does not depend on the node uses up its budget.
+			again = when&(plugin.AfterRootLP|plugin.WithoutRootLP) != 0 || h.When&plugin.WhileRelaxing != 0 &&
+				o.Cutoff < infinity && s.tools.Meter.Total() > began && s.ctx.Err() == nil && s.tools.FavoursPoints(&s.focus)
 		}
 	}
 }

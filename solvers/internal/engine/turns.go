@@ -2,6 +2,7 @@ package engine
 
 import (
 	"github.com/sunder-solver/sunder/solvers"
+	"github.com/sunder-solver/sunder/solvers/internal/effort"
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 	"github.com/sunder-solver/sunder/solvers/internal/relax"
 )
@@ -46,10 +47,21 @@ func (s *Solver) takeTurn() (goOn bool) {
 	return s.bound < s.tools.Objective.Enough && s.stop != solvers.MemoryLimit
 }
 
-// heuristicsAreOverdrawn keeps half of a long search's work for its nodes, whatever the heuristics' own budgets add up to.
-func (s *Solver) heuristicsAreOverdrawn(when plugin.Timing) bool {
-	const allowance = 10 * turnWork
-	return when&(plugin.AtIntegralPoint|plugin.AtFractionalPoint) != 0 && s.worker.Focus.Depth > 0 && 2*s.heuristicWork > allowance+s.tools.Meter.Work()
+// mustWait keeps half of a long search's work for its LPs and nodes, or a quarter while it favours points,
+// whatever the heuristics' own budgets add up to. The root of a small model is exempt, and so is a heuristic that has proved cheap.
+func (s *Solver) mustWait(account *effort.Account, when plugin.Timing) bool {
+	const allowance, allowancePerNonzero, cheapShare = 10 * turnWork, 5, 0.1
+	t := &s.tools
+	if when&(plugin.AtStart|plugin.WithoutBound) != 0 || s.worker.Focus.Depth == 0 && !t.IsLarge() {
+		return false
+	}
+	most := t.Meter.Work() - s.heuristicWork
+	if t.FavoursPoints(&s.focus) {
+		if most *= 3; account.Calls > 0 && float64(account.Spent) < cheapShare*account.Success()*float64(t.Meter.Work()) {
+			return false
+		}
+	}
+	return s.heuristicWork > most+allowance+allowancePerNonzero*t.Nonzeros
 }
 
 // CutRootShort is a Task that cancels a search whose root takes twice the query's WorkLimit, which otherwise counts only between nodes.

@@ -2,6 +2,8 @@ package heuristics
 
 import (
 	"math/rand/v2"
+	"slices"
+	"sync"
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/solvers/internal/convex"
@@ -15,6 +17,36 @@ type cover struct {
 	fixed   []bool
 	// price is what fixing a column costs in freedom, for each term that it covers.
 	price []float64
+}
+
+// covers gives a technique its covers.
+type covers struct {
+	*plugin.Tools
+	// terms is empty unless some are products: without one, a cover leaves nothing of the nonlinear part to choose.
+	terms func() []*lift.Term
+	last  []bool
+}
+
+func newCovers(t *plugin.Tools) *covers {
+	return &covers{Tools: t, terms: sync.OnceValue(func() []*lift.Term {
+		terms := nonconvexTerms(t)
+		if t.Convex() || !slices.ContainsFunc(terms, func(t *lift.Term) bool { return t.Binary != nil }) {
+			return nil
+		}
+		return terms
+	})}
+}
+
+func (c *covers) exist() bool { return len(c.terms()) > 0 }
+
+// next gives the fixed columns of the cheapest cover or, on request, of one that differs most from the last.
+func (c *covers) next(other bool) []bool {
+	if !other {
+		c.last = nil
+	}
+	c.last = findCover(c.Problem, c.terms(), c.last, c.Random)
+	c.Meter.Add(c.Nonzeros / 5)
+	return c.last
 }
 
 // nonconvexTerms lists the terms that a cover must cover.

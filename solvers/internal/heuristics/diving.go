@@ -38,7 +38,7 @@ func (h *diving) Run(n plugin.Node) {
 	defer h.LP.Restore(&h.saved)
 	defer h.Domain.Undo(h.Domain.Mark())
 	rule := divingRules[h.Account.Calls%int64(len(divingRules))]
-	limit := h.Meter.Work() + minWork + h.Meter.Work()/2
+	limit := h.Meter.Work() + minWork + diveWork(&h.Tools, n)
 	var stepWork int64
 	for x, most := n.Point(), math.MaxInt; h.Meter.Work() < limit && n.Context().Err() == nil; x = h.LP.X {
 		choices, began := h.rate(n, x, rule), h.Meter.Work()

@@ -11,16 +11,27 @@ type firstSolve struct {
 // NewFirstSolve returns the heuristic.
 func NewFirstSolve(t plugin.Tools) plugin.Heuristic { return &firstSolve{Tools: t} }
 
-// Due leaves linear problems to the LP. The solve gets half of the work, or a sixth if there are integers, or if the tree has begun with a point.
+// Due leaves linear problems to the LP.
 func (h *firstSolve) Due(n plugin.Node) bool {
-	share := int64(2)
-	if len(h.NLP.Integers) > 0 || n.When() != plugin.WhileRelaxing && n.Incumbent() != nil {
-		share = 6
-	}
-	if h.Account.Calls > 0 && (h.rounded || share*h.NLP.RelaxationWork() > h.Meter.Work()) {
+	if h.Account.Calls > 0 && (h.rounded || float64(h.NLP.RelaxationWork()) > h.share(n)*float64(h.Meter.Work())) {
 		return false
 	}
-	return !isNearlyLinear(&h.Tools) && isOpen(&h.Tools, n) && isWarm(&h.Tools, n) && (len(h.NLP.Integers) == 0 || h.IsLarge() || n.Incumbent() == nil && isLong(&h.Tools, n))
+	wanted := len(h.NLP.Integers) == 0 || h.IsLarge() || n.Incumbent() == nil && isLong(&h.Tools, n)
+	return wanted && !isNearlyLinear(&h.Tools) && isOpen(&h.Tools, n) && isWarm(&h.Tools, n)
+}
+
+// share is the solve's part of the work. It is less if the result has still to be rounded, and if the search has other things to go by.
+func (h *firstSolve) share(n plugin.Node) float64 {
+	continuous := len(h.NLP.Integers) == 0
+	switch {
+	case continuous && (n.Incumbent() == nil || n.When() == plugin.WhileRelaxing):
+		return 1.0 / 2
+	case n.Incumbent() == nil && h.IsLarge() && h.NLP.Solves() >= 2: // integers are easy to find, and the nonlinear constraints are what fails
+		return 1.0 / 3
+	case continuous || n.Incumbent() == nil || !n.HasPoint():
+		return 1.0 / 6
+	}
+	return 1.0 / 12
 }
 
 func (h *firstSolve) Run(n plugin.Node) {

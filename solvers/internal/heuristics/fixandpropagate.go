@@ -17,7 +17,13 @@ type fixAndPropagate struct{ plugin.Tools }
 // NewFixAndPropagate returns the heuristic.
 func NewFixAndPropagate(t plugin.Tools) plugin.Heuristic { return &fixAndPropagate{t} }
 
-func (h *fixAndPropagate) Due(n plugin.Node) bool { return lacksIntegerPoint(&h.Tools, n) }
+// Due also serves a large model whose point may be poor, once a relaxation can guide it.
+func (h *fixAndPropagate) Due(n plugin.Node) bool {
+	if n.Incumbent() == nil {
+		return lacksIntegerPoint(&h.Tools, n)
+	}
+	return h.FavoursPoints(n) && len(h.NLP.Integers) > 0 && guideOf(&h.Tools, n) != nil && withinBudget(&h.Tools, n, 1)
+}
 
 func (h *fixAndPropagate) Run(n plugin.Node) {
 	order, wanted := h.strategy(n)
@@ -42,10 +48,13 @@ func (h *fixAndPropagate) strategy(n plugin.Node) (order []int32, wanted []float
 	copy(wanted, guide)
 	switch {
 	case guide != nil && turn%3 != 2: // rounding up the largest first settles the most
-		priority := slices.Clone(wanted)
+		priority, threshold := slices.Clone(wanted), 0.01 // a greedy choice, as under a cardinality constraint
 		for _, j := range order {
 			priority[j] = (wanted[j] - h.NLP.Box[j].Lo) * (1 + h.Random.Float64())
-			wanted[j] = math.Floor(wanted[j] + 0.5 + 0.45*h.Random.Float64())
+			if turn%2 == 1 {
+				threshold = 0.5 - 0.45*h.Random.Float64()
+			}
+			wanted[j] = math.Floor(wanted[j] + 1 - threshold)
 		}
 		slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(priority[b], priority[a]) })
 	case turn%2 == 0:

@@ -33,15 +33,25 @@ func isNearlyLinear(t *plugin.Tools) bool {
 }
 
 // withinBudget reports whether a heuristic may run with its share of the work scaled by urgency. The share is three times
-// as large while there is no incumbent, and twice as large while a long search is still in its root's LPs.
+// as large while there is no incumbent, and else twice as large while a long search favours points. It doubles again in the root's LPs.
 func withinBudget(t *plugin.Tools, n plugin.Node, urgency float64) bool {
 	if n.Incumbent() == nil {
 		urgency *= 3
+	} else if t.FavoursPoints(n) && isLong(t, n) {
+		urgency *= 2
 	}
 	if n.When() == plugin.WhileRelaxing && isLong(t, n) {
 		urgency *= 2
 	}
 	return t.Account.Within(t.Account.Budget.Times(urgency)) && isOpen(t, n) && n.Context().Err() == nil
+}
+
+// diveWork is what one dive may take. It is less where the heuristics that improve a point compete for the work.
+func diveWork(t *plugin.Tools, n plugin.Node) int64 {
+	if n.Incumbent() != nil && t.FavoursPoints(n) {
+		return t.Meter.Work() / 4
+	}
+	return t.Meter.Work() / 2
 }
 
 // lacksIntegerPoint says when the heuristics are due that look only for a first assignment of the integers.

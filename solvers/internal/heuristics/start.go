@@ -22,10 +22,23 @@ func (h *starts) Run(n plugin.Node) {
 		if n.Offer(x, "start"); continuous && h.IsLarge() && h.Original.Suffix(local.ScalingSuffix, expr.OnVariables) == nil {
 			continue
 		}
+		if len(h.NLP.Integers) > 0 && h.IsLarge() && h.isDefault(start) {
+			continue
+		}
 		if h.NLP.RoundAndSolve(x, "start"); continuous && n.Incumbent() == nil {
 			h.solveOriginal(n, start)
 		}
 	}
+}
+
+// isDefault reports whether each value is as near to zero as its bounds allow. Modelling systems write that for a start that nobody has chosen.
+func (h *starts) isDefault(start []float64) bool {
+	for j, v := range h.Original.Variables {
+		if start[j] != min(max(0, v.Lower), v.Upper) {
+			return false
+		}
+	}
+	return true
 }
 
 // solveOriginal solves the model as its author wrote it. A start that was made for that model, as by the

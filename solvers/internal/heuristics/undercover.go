@@ -2,43 +2,27 @@ package heuristics
 
 import (
 	"math"
-	"slices"
-	"sync"
 
 	"github.com/sunder-solver/sunder/expr/interval"
-	"github.com/sunder-solver/sunder/solvers/internal/lift"
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 )
 
 // covering is what the heuristics share that fix a cover of the nonconvex terms, and search the convex problem that is left.
 type covering struct {
 	plugin.Tools
-	terms []*lift.Term
-	setUp sync.Once
-	last  []bool
+	covers *covers
 }
 
-// applies asks for a product: without one, a cover leaves nothing of the nonlinear part to choose.
 func (h *covering) applies(n plugin.Node) bool {
-	if h.Convex() || !hasOwnGoal(n) || !isOpen(&h.Tools, n) {
-		return false
-	}
-	h.setUp.Do(func() {
-		if terms := nonconvexTerms(&h.Tools); slices.ContainsFunc(terms, func(t *lift.Term) bool { return t.Binary != nil }) {
-			h.terms = terms
-		}
-	})
-	return len(h.terms) > 0 && withinBudget(&h.Tools, n, 1)
+	return hasOwnGoal(n) && h.covers.exist() && withinBudget(&h.Tools, n, 1)
 }
 
 // search fixes a cover other than the last at the values of x, or as near to them as propagation allows.
 func (h *covering) search(n plugin.Node, x []float64, propagate bool, source string) {
-	h.last = findCover(h.Problem, h.terms, h.last, h.Random)
-	h.Meter.Add(h.Nonzeros / 5)
-	d, sub := h.NLP.Scratch(), h.Reduction.Model.Clone()
+	cover, d, sub := h.covers.next(true), h.NLP.Scratch(), h.Reduction.Model.Clone()
 	for j := range sub.Variables {
 		box := h.NLP.Box[j]
-		if h.last[j] {
+		if cover[j] {
 			value := d.Box[j].Clamp(x[j])
 			if h.Problem.Integer[j] {
 				value = math.Round(value)
@@ -59,10 +43,10 @@ func (h *covering) search(n plugin.Node, x []float64, propagate bool, source str
 type undercover struct{ covering }
 
 // NewUndercover returns the heuristic.
-func NewUndercover(t plugin.Tools) plugin.Heuristic { return &undercover{covering{Tools: t}} }
+func NewUndercover(t plugin.Tools) plugin.Heuristic { return &undercover{covering{t, newCovers(&t)}} }
 
 func (h *undercover) Due(n plugin.Node) bool {
-	return (isLong(&h.Tools, n) || n.Incumbent() == nil && isWarm(&h.Tools, n)) && guideOf(&h.Tools, n) != nil && h.applies(n)
+	return (isLong(&h.Tools, n) || n.Incumbent() == nil && isWarm(&h.Tools, n)) && (guideOf(&h.Tools, n) != nil || h.Account.Calls == 0) && h.applies(n)
 }
 
 func (h *undercover) Run(n plugin.Node) {
@@ -70,8 +54,10 @@ func (h *undercover) Run(n plugin.Node) {
 	if relaxation := h.NLP.Relaxation(); relaxation != nil && h.Account.Calls%4 >= 2 {
 		guide = relaxation.X
 	}
-	h.search(n, guide, true, "undercover")
-	if n.Incumbent() == nil { // often only one side can be fixed at any values
+	if guide != nil {
+		h.search(n, guide, true, "undercover")
+	}
+	if guide != nil && n.Incumbent() == nil { // often only one side can be fixed at any values
 		h.search(n, guide, true, "undercover")
 	}
 	if n.Incumbent() == nil && h.Account.Calls == 0 { // or else doing nothing is feasible
@@ -90,7 +76,7 @@ type alternating struct {
 
 // NewAlternating returns the heuristic.
 func NewAlternating(t plugin.Tools) plugin.Heuristic {
-	return &alternating{covering: covering{Tools: t}}
+	return &alternating{covering: covering{t, newCovers(&t)}}
 }
 
 func (h *alternating) Due(n plugin.Node) bool {

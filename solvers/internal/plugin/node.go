@@ -2,6 +2,7 @@ package plugin
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 
 	"github.com/sunder-solver/sunder/expr"
@@ -9,6 +10,7 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/candidates"
 	"github.com/sunder-solver/sunder/solvers/internal/domain"
 	"github.com/sunder-solver/sunder/solvers/internal/effort"
+	"github.com/sunder-solver/sunder/solvers/internal/local"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
 	"github.com/sunder-solver/sunder/solvers/internal/objective"
 	"github.com/sunder-solver/sunder/solvers/internal/program"
@@ -31,6 +33,23 @@ type Tools struct {
 	Account *effort.Account
 }
 
+// FavoursPoints reports whether the search has more to gain from a better point than from its tree: the model is large,
+// so that nodes are few, and the gap is wider than a percent.
+func (t *Tools) FavoursPoints(n Node) bool {
+	const wideGap = 0.01
+	if !t.IsLarge() || n.Goal().Light {
+		return false
+	}
+	bound, cutoff := n.TreeBound(), t.Objective.Cutoff
+	if n.Depth() == 0 {
+		bound = max(bound, n.Bound())
+	}
+	if relaxation := t.NLP.Relaxation(); t.Convex() && relaxation != nil && relaxation.Status == local.Converged { // the LP will get there
+		bound = max(bound, relaxation.Objective)
+	}
+	return !(cutoff-bound < wideGap*math.Abs(cutoff))
+}
+
 // Goal is what a search adds to its Program. Indices are those of the columns.
 type Goal struct {
 	// Cost·x is added to the objective or, with DropObjective, replaces it.
@@ -51,6 +70,12 @@ func (g *Goal) HasOwnObjective() bool { return g.Cost == nil && !g.DropObjective
 
 // IsFullSearch reports whether the search is a long one for the model's own optimum, as whatever works on the model itself needs.
 func (g *Goal) IsFullSearch() bool { return g.HasOwnObjective() && len(g.Rows) == 0 && !g.Light }
+
+// SubSearch is how far the search of a sub-problem has got.
+type SubSearch struct {
+	Complete    bool
+	Nodes, Work int64
+}
 
 // Node is the node that is being solved, and the search around it. Its box is that of the Domain.
 // Points are those of the presolved model, and slices are for reading.
@@ -90,8 +115,7 @@ type Node interface {
 	// OfferOriginal is Offer for a point of the original model.
 	OfferOriginal(x []float64, source string) bool
 	// SubSolve searches a restriction of the presolved model with about the given work, and offers its points.
-	// It reports whether that search was complete.
-	SubSolve(sub *expr.Model, work int64, source string) (complete bool)
+	SubSolve(sub *expr.Model, work int64, source string) SubSearch
 	// CheckLearned shows a learned constraint to the check against the debug solution.
 	CheckLearned(*domain.Learned)
 	// CheckPart does so with a bound that a technique's own tree has proved for a box of the variables.

@@ -3,6 +3,7 @@
 package subnlp
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -47,6 +48,7 @@ type Solver struct {
 	hasJumps        bool
 	request         local.Request
 	solves          int
+	workLimit       int64
 	// tried counts the local solves for each assignment of the integers, by its hash.
 	tried          map[uint64]int
 	point, optimum []float64
@@ -72,7 +74,9 @@ func New(p *program.Program, search Search, d *domain.Domain, o *objective.Objec
 }
 
 // Start begins a search over the Domain's present box. Cost, which may be nil, is added to the model's objective or replaces it.
-func (s *Solver) Start(cost []float64, dropObjective bool, rows []*lp.Row) {
+// The work limit, unless it is zero, holds for each solve.
+func (s *Solver) Start(cost []float64, dropObjective bool, rows []*lp.Row, workLimit int64) {
+	s.workLimit = cmp.Or(workLimit, math.MaxInt64)
 	s.Box, s.hasOptimum, s.solves, s.scratch.Extra = append(s.Box[:0], s.domain.Box...), false, 0, rows
 	s.NearMisses, s.relaxation.end = 0, nil
 	clear(s.tried)
@@ -86,6 +90,9 @@ func (s *Solver) Start(cost []float64, dropObjective bool, rows []*lp.Row) {
 		r.Rows = append(r.Rows, local.Row(*row))
 	}
 }
+
+// Solves counts the calls of Solve.
+func (s *Solver) Solves() int { return s.solves }
 
 // Tried reports whether there has been a solve with the rounded integers of x.
 func (s *Solver) Tried(x []float64) bool { return s.tried[s.Assignment(x)] > 0 }
@@ -177,7 +184,7 @@ func (s *Solver) Solve(box []interval.Interval, start []float64, source string) 
 
 // MaxWork is what one local solve may take.
 func (s *Solver) MaxWork() int64 {
-	return minLocalWork + localWorkPerNonzero*s.program.Nonzeros + s.domain.Meter.Work()/2
+	return min(minLocalWork+localWorkPerNonzero*s.program.Nonzeros+s.domain.Meter.Work()/2, s.workLimit)
 }
 
 // AffordsWholeSolve reports whether a solve with all variables free is likely to end within its work.

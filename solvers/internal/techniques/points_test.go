@@ -107,12 +107,15 @@ func init() {
 		"fixandpropagate": {model: triangleCovers, nodes: 1, query: late(), check: findsPoint},
 		"pump":            {model: triangleCovers, nodes: 1, query: late(), check: findsPoint},
 		"nlpdiving": {
-			model: func(m *expr.Model) { // the least x + n with x·n ≥ 5, at n = 2
-				x, n := m.Continuous("", 0.5, 10), m.Integer("", 1, 10)
-				m.Constrain("", 5, m.Mul(x, n), infinity)
-				m.Minimize(m.Add(x, n))
+			model: func(m *expr.Model) { // large and convex, with each integer at 2.4 in the relaxation
+				var squares []expr.ID
+				for range 800 {
+					x, n := m.Continuous("", 0, 10), m.Integer("", 0, 10)
+					squares = append(squares, m.Square(m.Linear(-2.4, expr.Term{Coef: 1, Node: x})), m.Square(m.Sub(n, x)))
+				}
+				m.Minimize(m.Add(squares...))
 			},
-			nodes: 1, query: late(), check: findsPoint,
+			company: []string{"interiorpoint"}, nodes: 2, query: late(), check: findsPoints("nlpdiving"),
 		},
 		"complementarity": {
 			model: func(m *expr.Model) { // one of x and y must vanish, and x costs less to give up
@@ -129,7 +132,16 @@ func init() {
 				return errors.Join(findsPoints("alternating")(with, without), failUnless(near(with.Objective, -5.75), "the objective is %v", with.Objective))
 			},
 		},
-		"tabu": {model: lineAssignment, company: []string{"start"}, nodes: 1, query: late(identity(8)), check: findsOptimum(7)},
+		"tabu":      {model: lineAssignment, company: []string{"start"}, nodes: 1, query: late(identity(8)), check: findsOptimum(7)},
+		"annealing": {model: lineAssignment, company: []string{"start"}, nodes: 1, query: late(identity(8)), check: findsOptimum(7)},
+		"slpdiving": {
+			model: func(m *expr.Model) { // the least 4x + n with x·n = 3, at n = 3 or 4; the relaxation has n = √12
+				x, n := m.Continuous("", 0.1, 10), m.Integer("", 1, 10)
+				m.Constrain("", 3, m.Mul(x, n), 3)
+				m.Minimize(m.Add(m.Scale(4, x), n))
+			},
+			nodes: 1, query: late(), check: findsOptimum(7),
+		},
 		"basinhopping": {
 			model: func(m *expr.Model) { // Rastrigin's function has a local minimum near each whole point, and the least is 0
 				x, y := m.Continuous("", -4, 5), m.Continuous("", -4, 5)
