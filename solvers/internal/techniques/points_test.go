@@ -107,13 +107,14 @@ func init() {
 		"fixandpropagate": {model: triangleCovers, nodes: 1, query: late(), check: findsPoint},
 		"pump":            {model: triangleCovers, nodes: 1, query: late(), check: findsPoint},
 		"nlpdiving": {
-			model: func(m *expr.Model) { // large and convex, with each integer at 2.4 in the relaxation
-				var squares []expr.ID
-				for range 800 {
+			model: func(m *expr.Model) { // large and convex, and rounding the relaxation to the nearest integers violates x ≤ n
+				var costs []expr.ID
+				for range 1200 {
 					x, n := m.Continuous("", 0, 10), m.Integer("", 0, 10)
-					squares = append(squares, m.Square(m.Linear(-2.4, expr.Term{Coef: 1, Node: x})), m.Square(m.Sub(n, x)))
+					costs = append(costs, m.Square(m.Linear(-2.4, expr.Term{Coef: 1, Node: x})), m.Scale(0.1, n))
+					m.Constrain("", -infinity, m.Sub(x, n), 0)
 				}
-				m.Minimize(m.Add(squares...))
+				m.Minimize(m.Add(costs...))
 			},
 			company: []string{"interiorpoint"}, nodes: 2, query: late(), check: findsPoints("nlpdiving"),
 		},
