@@ -66,3 +66,13 @@ func TestABinaryAndItsSquareCancelWithoutFixingIt(t *testing.T) {
 	m.Minimize(b)
 	checkOptimum(t, m, 0)
 }
+
+// With b = 0 and x at its bound, the row misses its side by two last digits of its constant, which is 7e-9.
+func TestTheRoundingOfALargeConstantFixesNothing(t *testing.T) {
+	const constant = 2.26e7
+	m := new(expr.Model)
+	b, x := m.Integer("", 0, 1), m.Continuous("", 0, 1)
+	m.Constrain("", -inf, m.Linear(constant, expr.Term{Coef: -0.001, Node: x}, expr.Term{Coef: -0.001, Node: b}), constant-0.001-7e-9)
+	m.Minimize(m.Add(m.Scale(10, b), x))
+	checkOptimum(t, m, 1)
+}

@@ -1,6 +1,7 @@
 package lift
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sunder-solver/sunder/expr"
@@ -8,6 +9,7 @@ import (
 	"github.com/sunder-solver/sunder/internal/base/operator"
 	"github.com/sunder-solver/sunder/solvers/internal/enclose"
 	"github.com/sunder-solver/sunder/solvers/internal/lp"
+	"github.com/sunder-solver/sunder/solvers/internal/num"
 )
 
 // Beyond this magnitude the rounding of a whole expression's value can pass an integer tolerance.
@@ -56,12 +58,10 @@ func build(m *expr.Model, stems []stem, budget compositeBudget) *Problem {
 	b.FirstConstraint = len(b.Rows)
 	for _, c := range m.Constraints {
 		body, cancelled := b.sum(c.Body)
-		if cancelled {
-			c.Lower, c.Upper = c.Lower-enclose.CancellationSlack, c.Upper+enclose.CancellationSlack
-		}
+		slack := slackFor(body.Constant, cancelled)
 		b.Rows = append(b.Rows, lp.Row{
 			Index: body.Index, Coef: body.Coef,
-			Lower: interval.SubDown(c.Lower, body.Constant), Upper: interval.SubUp(c.Upper, body.Constant),
+			Lower: interval.SubDown(c.Lower-slack, body.Constant), Upper: interval.SubUp(c.Upper+slack, body.Constant),
 		})
 	}
 	objective, _ := b.sum(m.Objectives[0].Body)
@@ -70,6 +70,18 @@ func build(m *expr.Model, stems []stem, budget compositeBudget) *Problem {
 	}
 	b.Offset = objective.Constant
 	return b.Problem
+}
+
+// slackFor allows for presolve's rounding in a row. That of a large constant is more than propagation and the LP take for touching.
+func slackFor(constant float64, cancelled bool) (slack float64) {
+	const roundoff, most = 4e-15, 1e-7
+	if rounding := roundoff * math.Abs(constant); rounding > num.Touching {
+		slack = min(rounding, most)
+	}
+	if cancelled {
+		return max(slack, enclose.CancellationSlack)
+	}
+	return slack
 }
 
 // reserve makes room for the columns, rows and terms of the needed nodes.

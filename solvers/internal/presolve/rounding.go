@@ -74,8 +74,9 @@ func isRoot(rule operator.Unary, p, v float64) bool {
 }
 
 // allowForCancellation widens a row whose body has a coefficient that may be little more than rounding.
+// So may a body that is only a constant.
 func allowForCancellation(row *expr.Constraint, body form) {
-	if body.cancelled {
+	if body.cancelled || body.isConstant() {
 		row.Lower, row.Upper = row.Lower-enclose.CancellationSlack, row.Upper+enclose.CancellationSlack
 	}
 }
