@@ -25,8 +25,8 @@ var List = []Line{
 	{Name: program.Columns, Help: "presolve by columns: dual bounds, dominated and parallel columns, cliques and sparsification"},
 	{Name: program.Symmetry, Help: "find symmetries, and order the variables that can swap"},
 	{Name: program.Restarts, Help: "presolve again when the root has settled many integers"},
-	{Name: program.TreeRestarts, Help: "start a young tree again with what it has learnt, if it promises to be large"},
-	{Name: program.Components, Help: "solve independent parts of the model apart"},
+	{Name: program.TreeRestarts, Help: "restart the tree early, and keep what it has learned, if it promises to be large"},
+	{Name: program.Components, Help: "solve independent parts of the model separately"},
 
 	// Presolvers.
 	{Name: "shaving", Presolver: propagate.Shave, Budget: effort.Budget{Allowance: 50_000},
@@ -38,7 +38,7 @@ var List = []Line{
 
 	// Handlers of nonlinear structures.
 	{Name: "minors", Handler: nonlinear.Minors, Help: "recognise products of complex numbers, and keep their matrix semidefinite"},
-	{Name: "switched", Handler: nonlinear.SwitchedProduct, Help: "give the product of a binary and a variable that it switches its convex hull"},
+	{Name: "switched", Handler: nonlinear.SwitchedProduct, Help: "use the convex hull for the product of a binary and a variable that it switches off"},
 	{Name: "cones", Handler: nonlinear.Cone, Help: "recognise second-order cones"},
 	{Name: "norms", Handler: nonlinear.Norm, Help: "recognise Euclidean norms"},
 	{Name: "fractions", Handler: nonlinear.Fraction, Help: "recognise a square over a positive divisor"},
@@ -53,7 +53,7 @@ var List = []Line{
 	{Name: program.Orbital, Propagator: propagate.NewOrbital, When: plugin.BeforeLP, Budget: effort.Budget{Floor: 0.03, Reward: 1, Allowance: 100_000, Lasting: true},
 		Help: "handle the symmetries of integers in the tree, by orbital fixing, and not by ordering rows"},
 	{Name: "conflicts", Propagator: conflict.New, When: plugin.BeforeLP, Budget: effort.Budget{Floor: 0.02, Reward: 0.4, Allowance: 100_000, Lasting: true},
-		Help: "learn from closed nodes, and propagate what is learnt and the root's cuts"},
+		Help: "learn constraints from pruned nodes, and tighten bounds with them and with the root's cuts"},
 	{Name: "differences", Propagator: propagate.NewDifferences, When: plugin.BeforeLP, Budget: effort.Budget{Floor: 0.01, Reward: 0.5, Allowance: 100_000, Lasting: true},
 		Help: "propagate chains of big-M constraints on differences, as in schedules and layouts"},
 	{Name: "reducedcosts", Propagator: propagate.NewReducedCosts, When: plugin.AfterLP,
@@ -63,7 +63,7 @@ var List = []Line{
 	{Name: "stationary", Propagator: propagate.NewStationary, When: plugin.BeforeBranching,
 		Budget: effort.Budget{Floor: 0.01, Reward: 0.6}, Help: "tighten unconstrained variables by monotonicity and interval Newton steps"},
 	{Name: "obbt", Propagator: propagate.NewOBBT, When: plugin.RootRounds | plugin.BeforeBranching,
-		Budget: effort.Budget{Floor: 0.03, Reward: 0.2, Lasting: true}, Help: "tighten bounds by solving LPs"},
+		Budget: effort.Budget{Floor: 0.03, Reward: 0.2, Lasting: true}, Help: "tighten bounds by minimizing and maximizing variables over the LP"},
 
 	// Separators.
 	{Name: "pool", Separator: separate.NewPool, When: plugin.EachRound, Help: "bring the root's cuts back where they are violated"},
@@ -104,7 +104,7 @@ var List = []Line{
 	{Name: "nlpdiving", Heuristic: heuristics.NewNLPDiving, When: anyTime, Budget: heuristicShare(0.02),
 		Help: "round many integers at a time, and follow with local solves"},
 	{Name: "complementarity", Heuristic: heuristics.NewComplementarity, When: anyTime, Budget: heuristicShare(0.04),
-		Help: "solve locally with the products that must vanish relaxed, less and less"},
+		Help: "solve locally with x*y = 0 relaxed to x*y <= t, for ever smaller t"},
 	{Name: "undercover", Heuristic: heuristics.NewUndercover, When: plugin.AfterRootLP | anyTime, Budget: heuristicShare(0.02),
 		Help: "fix enough variables to make the model convex, and search what is left"},
 	{Name: "alternating", Heuristic: heuristics.NewAlternating, When: anyTime, Budget: heuristicShare(0.04),
