@@ -55,6 +55,9 @@ func (s *Solver) mustWait(account *effort.Account, when plugin.Timing) bool {
 	if when&(plugin.AtStart|plugin.WithoutBound) != 0 || s.worker.Focus.Depth == 0 && !t.IsLarge() {
 		return false
 	}
+	if when == plugin.AfterRootLP && account.Calls == 0 && s.points.value == infinity { // the best guide so far has just come
+		return false
+	}
 	most := t.Meter.Work() - s.heuristicWork
 	if t.FavoursPoints(&s.focus) {
 		if most *= 3; account.Calls > 0 && float64(account.Spent) < cheapShare*account.Success()*float64(t.Meter.Work()) {

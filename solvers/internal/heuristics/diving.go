@@ -22,11 +22,11 @@ type diving struct {
 // NewDiving returns the heuristic.
 func NewDiving(t plugin.Tools) plugin.Heuristic { return &diving{Tools: t} }
 
-// Due has the root dive once while its LP is still small and fast, before the cuts, unless a large model has its point.
+// Due has the root dive once while its LP is still small and fast, before the cuts, unless a large model has its point, or its LP is no guide to one.
 func (h *diving) Due(n plugin.Node) bool {
 	if n.When() == plugin.AfterRootLP {
 		hasPoint := h.IsLarge() && n.Incumbent() != nil
-		return h.Account.Calls == 0 && !hasPoint && isOpen(&h.Tools, n) && !n.Goal().Light && h.Problem.HasFractional(n.Point())
+		return h.Account.Calls == 0 && !hasPoint && !failsOnNonlinearRows(&h.Tools, n) && isOpen(&h.Tools, n) && !n.Goal().Light && h.Problem.HasFractional(n.Point())
 	}
 	return withinBudget(&h.Tools, n, 1)
 }

@@ -24,10 +24,8 @@ func (h *firstSolve) Due(n plugin.Node) bool {
 func (h *firstSolve) share(n plugin.Node) float64 {
 	continuous := len(h.NLP.Integers) == 0
 	switch {
-	case continuous && (n.Incumbent() == nil || n.When() == plugin.WhileRelaxing):
+	case continuous && (n.Incumbent() == nil || n.When() == plugin.WhileRelaxing), failsOnNonlinearRows(&h.Tools, n):
 		return 1.0 / 2
-	case n.Incumbent() == nil && h.IsLarge() && h.NLP.Solves() >= 2: // integers are easy to find, and the nonlinear constraints are what fails
-		return 1.0 / 3
 	case continuous || n.Incumbent() == nil || !n.HasPoint():
 		return 1.0 / 6
 	}

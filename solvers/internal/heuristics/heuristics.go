@@ -56,7 +56,18 @@ func diveWork(t *plugin.Tools, n plugin.Node) int64 {
 
 // lacksIntegerPoint says when the heuristics are due that look only for a first assignment of the integers.
 func lacksIntegerPoint(t *plugin.Tools, n plugin.Node) bool {
-	return n.Incumbent() == nil && len(t.NLP.Integers) > 0 && isWarm(t, n) && withinBudget(t, n, 1)
+	urgency := 1.0
+	if failsOnNonlinearRows(t, n) { // they see only the linear ones
+		if urgency = 0.3; n.When() == plugin.AfterRootLP {
+			return false
+		}
+	}
+	return n.Incumbent() == nil && len(t.NLP.Integers) > 0 && isWarm(t, n) && withinBudget(t, n, urgency)
+}
+
+// failsOnNonlinearRows reports whether a large model has no point, and local solves have refused several assignments of its integers.
+func failsOnNonlinearRows(t *plugin.Tools, n plugin.Node) bool {
+	return n.Incumbent() == nil && t.IsLarge() && t.NLP.Infeasible >= 2
 }
 
 // hasOwnGoal reports whether the search is for the model's own optimum, as sub-problems that are made from the model need.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sunder-solver/sunder/solvers/internal/local"
 	"github.com/sunder-solver/sunder/solvers/internal/plugin"
 )
 
@@ -11,7 +12,7 @@ import (
 // It serves the models whose LP says little of their nonlinear constraints, or takes too long.
 type nlpDiving struct{ plugin.Tools }
 
-// A dive goes on from a relaxed solution with at most this violation.
+// A dive starts from a relaxed solution with at most this violation, and goes on from those with a tenth of it.
 const nearlyFeasible = 1e-4
 
 // NewNLPDiving returns the heuristic.
@@ -25,29 +26,36 @@ func (h *nlpDiving) Due(n plugin.Node) bool {
 		return false
 	}
 	wanted := n.Incumbent() == nil || isLong(&h.Tools, n) && !h.Convex()
+	if failsOnNonlinearRows(&h.Tools, n) {
+		return withinBudget(&h.Tools, n, 4)
+	}
 	return wanted && solvesPerDive*h.NLP.RelaxationWork() <= h.Meter.Work() && withinBudget(&h.Tools, n, 1)
 }
 
+// Run rounds fewer at a time after a failure, and at last one the other way.
 func (h *nlpDiving) Run(n plugin.Node) {
-	const maxFailures = 4
+	const maxFailures, largestShare = 4, 0.4
 	x, d := slices.Clone(h.NLP.Relaxation().X), h.NLP.Scratch()
 	limit := h.Meter.Work() + warmUp + diveWork(&h.Tools, n)
-	for share, failures := 0.4, 0; failures < maxFailures && h.Meter.Work() < limit && n.Context().Err() == nil; {
+	for share, failures, down := largestShare, 0, false; failures < maxFailures && h.Meter.Work() < limit && n.Context().Err() == nil; {
 		fractional, mark := fractionalIntegers(&h.Tools, d, x), d.Mark()
 		if len(fractional) == 0 {
 			break
 		}
 		batch := fractional[:int(math.Ceil(share*float64(len(fractional))))]
-		if roundBatch(d, batch, x, failures > 0 && len(batch) == 1) {
+		if roundBatch(d, batch, x, down) {
 			r := h.NLP.Request(d.Box, x)
 			r.MaxIterations, r.MaxWork = 100, min(r.MaxWork, max(limit-h.Meter.Work(), 1))
-			if end := h.NLP.Run(r, "NLP diving"); end.Violation <= nearlyFeasible {
+			if end := h.NLP.Run(r, "NLP diving"); end.Violation <= nearlyFeasible/10 && end.Status != local.Infeasible {
 				copy(x, end.X)
+				share, failures, down = min(2*share, largestShare), 0, false
 				continue
 			}
 		}
-		d.Undo(mark)
-		share, failures = share/4, failures+1
+		if d.Undo(mark); down {
+			break
+		}
+		share, failures, down = share/4, failures+1, len(batch) == 1
 	}
 	for j := range x {
 		x[j] = d.Box[j].Clamp(x[j])

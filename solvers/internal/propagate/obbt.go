@@ -65,7 +65,7 @@ func OptimizeBounds(ctx context.Context, t *plugin.Tools, cutoff *lp.Row, work i
 	for spent, lastGain := int64(0), int64(0); len(ends) > 0 && spent < min(work, lastGain+work/patience) && ctx.Err() == nil; {
 		next, began := ends[0], t.Meter.Total()
 		cost[next.column] = next.sign
-		bound, x, status := t.LP.Minimize(ctx, cost, 200+len(t.LP.LP.Rows))
+		bound, x, status := t.LP.Minimize(ctx, cost, min(200+len(t.LP.LP.Rows), affordablePivots(t, work)))
 		if status == lp.Infeasible {
 			return !math.IsInf(bound, 1)
 		}
@@ -82,6 +82,12 @@ func OptimizeBounds(ctx context.Context, t *plugin.Tools, cutoff *lp.Row, work i
 		cost[next.column] = 0
 	}
 	return true
+}
+
+// affordablePivots is what some work pays for, at the price that the search's own LPs have shown.
+func affordablePivots(t *plugin.Tools, work int64) int {
+	const fewest = 200
+	return int(max(fewest, work*t.Meter.Pivots/max(t.Meter.Row("LP").Work, 1)))
 }
 
 // shapingEnds lists the bounds of the operands of nonconvex sides, the upper ones first.

@@ -40,6 +40,8 @@ type Solver struct {
 	Box []interval.Interval
 	// NearMisses counts the solves since the last success that ended below the cutoff and nearly feasible, but gave no point.
 	NearMisses int
+	// Infeasible counts the calls of Solve that have ended at a local minimum of the violation.
+	Infeasible int
 
 	program         *program.Program
 	search          Search
@@ -49,6 +51,8 @@ type Solver struct {
 	request         local.Request
 	solves          int
 	workLimit       int64
+	// wasted is the work of the solves of a large model that their limit has stopped short of a point.
+	wasted int64
 	// tried counts the local solves for each assignment of the integers, by its hash.
 	tried          map[uint64]int
 	point, optimum []float64
@@ -78,7 +82,7 @@ func New(p *program.Program, search Search, d *domain.Domain, o *objective.Objec
 func (s *Solver) Start(cost []float64, dropObjective bool, rows []*lp.Row, workLimit int64) {
 	s.workLimit = cmp.Or(workLimit, math.MaxInt64)
 	s.Box, s.hasOptimum, s.solves, s.scratch.Extra = append(s.Box[:0], s.domain.Box...), false, 0, rows
-	s.NearMisses, s.relaxation.end = 0, nil
+	s.NearMisses, s.Infeasible, s.wasted, s.relaxation.end = 0, 0, 0, nil
 	clear(s.tried)
 	r := &s.request
 	r.DropObjective, r.Tolerance, r.Rows, r.Cost = dropObjective, s.program.Tolerance()/10, r.Rows[:0], nil
@@ -90,9 +94,6 @@ func (s *Solver) Start(cost []float64, dropObjective bool, rows []*lp.Row, workL
 		r.Rows = append(r.Rows, local.Row(*row))
 	}
 }
-
-// Solves counts the calls of Solve.
-func (s *Solver) Solves() int { return s.solves }
 
 // Tried reports whether there has been a solve with the rounded integers of x.
 func (s *Solver) Tried(x []float64) bool { return s.tried[s.Assignment(x)] > 0 }
@@ -107,7 +108,7 @@ func (s *Solver) Assignment(x []float64) (hash uint64) {
 
 // RoundAndSolve fixes the integers near x, and looks for a local optimum in the other variables.
 func (s *Solver) RoundAndSolve(x []float64, source string) {
-	if len(s.Integers) == 0 && !s.AffordsWholeSolve() {
+	if s.hasWastedMost() || len(s.Integers) == 0 && !s.AffordsWholeSolve() {
 		return
 	}
 	s.scratch.Reset(s.Box)
@@ -176,6 +177,12 @@ func (s *Solver) Solve(box []interval.Interval, start []float64, source string) 
 	r.Thorough = s.search.Incumbent() == nil && s.solves%8 == 2 && !s.program.IsLarge()
 	s.solves++
 	result := s.Run(r, source)
+	if result.Status == local.Stopped && result.Violation > s.program.Tolerance() && s.program.IsLarge() {
+		s.wasted += result.Work
+	}
+	if result.Status == local.Infeasible && result.Iterations > 0 {
+		s.Infeasible++
+	}
 	if result.Status == local.Converged && s.Relaxation() == nil && len(s.Integers) == 0 && s.program.Convex() {
 		s.keepRelaxation(result)
 	}
@@ -189,8 +196,11 @@ func (s *Solver) MaxWork() int64 {
 
 // AffordsWholeSolve reports whether a solve with all variables free is likely to end within its work.
 func (s *Solver) AffordsWholeSolve() bool {
-	return s.relaxation.end == nil || s.Relaxation() != nil && s.RelaxationWork() < s.MaxWork()
+	return !s.hasWastedMost() && (s.relaxation.end == nil || s.Relaxation() != nil && s.RelaxationWork() < s.MaxWork())
 }
+
+// hasWastedMost keeps local solves that cannot finish from holding up LPs that might.
+func (s *Solver) hasWastedMost() bool { return 3*s.wasted > 2*s.domain.Meter.Work() }
 
 // Request is the local solve with the variables fixed that box fixes. Its bounds are valid until the next call.
 func (s *Solver) Request(box []interval.Interval, start []float64) local.Request {
