@@ -22,11 +22,16 @@ type slpDiving struct {
 // NewSLPDiving returns the heuristic.
 func NewSLPDiving(t plugin.Tools) plugin.Heuristic { return &slpDiving{Tools: t} }
 
+// slpWorkPerNonzero is what a dive may take at the least.
+const slpWorkPerNonzero = 10
+
+// Due waits until the search has done several times that work, and has a point to start from.
 func (h *slpDiving) Due(n plugin.Node) bool {
 	if h.lacksDerivatives || h.Convex() || len(h.Problem.Terms) == 0 || !hasOwnGoal(n) {
 		return false
 	}
-	return (isLong(&h.Tools, n) || h.IsLarge()) && (n.Incumbent() != nil || n.When() != plugin.WhileRelaxing) && withinBudget(&h.Tools, n, 1)
+	affordable := isLong(&h.Tools, n) && h.Meter.Work() >= 4*slpWorkPerNonzero*h.Nonzeros
+	return affordable && (n.Incumbent() != nil || n.When() != plugin.WhileRelaxing) && withinBudget(&h.Tools, n, 1)
 }
 
 func (h *slpDiving) Run(n plugin.Node) {
@@ -40,7 +45,7 @@ func (h *slpDiving) Run(n plugin.Node) {
 	if n.Incumbent() != nil && (start == nil || h.Account.Calls%8 != 0) {
 		start = h.disturb(n.Incumbent(), d)
 	}
-	r := slp.Request{Box: d.Box, Until: h.Meter.Work() + warmUp + 10*h.Nonzeros + h.Meter.Work()/8}
+	r := slp.Request{Box: d.Box, Until: h.Meter.Work() + warmUp + slpWorkPerNonzero*h.Nonzeros + h.Meter.Work()/8}
 	if !h.solver.Start(start) || !h.dive(n, d, r) {
 		return
 	}
