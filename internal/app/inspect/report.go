@@ -165,7 +165,7 @@ func (r *Report) findPartitions() {
 	}
 }
 
-func (r *Report) title() string { return printable(cmp.Or(r.Name, "model")) }
+func (r *Report) title() string { return quoteIfUnsafe(cmp.Or(r.Name, "model")) }
 
 func names(m *expr.Model, variables []int) []string {
 	list := make([]string, len(variables))

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"text/tabwriter"
 	"unicode"
+
+	"github.com/sunder-solver/sunder/internal/base/printable"
 )
 
 // mostNames is how many names a line of the text lists. The JSON form has them all.
@@ -37,12 +39,12 @@ func (r *Report) WriteText(w io.Writer) error {
 		}
 	}
 	line("Hessian blocks", groups(r.HessianBlocks, r.LargestHessianBlock))
-	line("blocks", groups(r.Blocks, r.LargestBlock)+", "+counted(r.LinkingConstraints, "linking constraint"))
-	line("coarse blocks", groups(r.CoarseBlocks, r.LargestCoarseBlock)+", "+counted(r.CoarseLinkingConstraints, "linking constraint"))
+	line("blocks", groups(r.Blocks, r.LargestBlock)+", "+printable.Count(r.LinkingConstraints, "linking constraint"))
+	line("coarse blocks", groups(r.CoarseBlocks, r.LargestCoarseBlock)+", "+printable.Count(r.CoarseLinkingConstraints, "linking constraint"))
 	if r.Scenarios == 0 {
 		line("scenarios", "none")
 	} else {
-		line("scenarios", groups(r.Scenarios, r.LargestScenario)+", in "+counted(r.ScenarioShapes, "shape"))
+		line("scenarios", groups(r.Scenarios, r.LargestScenario)+", in "+printable.Count(r.ScenarioShapes, "shape"))
 		line("first stage", listed(r.FirstStageNames))
 	}
 	if len(r.Partitions) == 0 {
@@ -53,7 +55,7 @@ func (r *Report) WriteText(w io.Writer) error {
 	}
 	line("bounds needed on", listed(r.UnboundedNames))
 	for _, warning := range r.Warnings {
-		line("warning", printable(warning))
+		line("warning", quoteIfUnsafe(warning))
 	}
 	return table.Flush()
 }
@@ -99,16 +101,9 @@ func groups(count, largest int) string {
 	case 0:
 		return "none"
 	case 1:
-		return "1 of " + counted(largest, "variable")
+		return "1 of " + printable.Count(largest, "variable")
 	}
-	return fmt.Sprintf("%d of at most %s", count, counted(largest, "variable"))
-}
-
-func counted(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
+	return fmt.Sprintf("%d of at most %s", count, printable.Count(largest, "variable"))
 }
 
 func listed(names []string) string {
@@ -117,16 +112,16 @@ func listed(names []string) string {
 	}
 	var shown []string
 	for _, name := range names[:min(len(names), mostNames)] {
-		shown = append(shown, printable(name))
+		shown = append(shown, quoteIfUnsafe(name))
 	}
 	if len(names) > mostNames {
 		shown = append(shown, "...")
 	}
-	return counted(len(names), "variable") + ": " + strings.Join(shown, ", ")
+	return printable.Count(len(names), "variable") + ": " + strings.Join(shown, ", ")
 }
 
-// printable escapes text that would otherwise steer a terminal or break a table.
-func printable(text string) string {
+// quoteIfUnsafe escapes text that would otherwise steer a terminal or break a table.
+func quoteIfUnsafe(text string) string {
 	if strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsGraphic(r) || r == unicode.ReplacementChar }) {
 		return strconv.Quote(text)
 	}

@@ -1,4 +1,4 @@
-// Package printable keeps text from a user's file from forging or hiding the lines around it.
+// Package printable makes text for logs and messages. It keeps text from a user's file from forging or hiding the lines around it.
 package printable
 
 import (

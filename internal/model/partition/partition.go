@@ -15,6 +15,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/sunder-solver/sunder/internal/base/printable"
 )
 
 // Linking stands in the place of a block, for what belongs to no single one.
@@ -55,25 +57,18 @@ type Partition struct {
 func (p *Partition) String() string {
 	text := fmt.Sprintf(map[Kind]string{
 		Scenarios: "%d scenarios", Tree: "a tree with %d leaves", Chain: "a chain of %d blocks", Blocks: "%d blocks",
-	}[p.Kind], p.Blocks) + " of at most " + counted(p.Largest, "variable")
+	}[p.Kind], p.Blocks) + " of at most " + printable.Count(p.Largest, "variable")
 	var links []string
 	if p.LinkingVariables > 0 {
-		links = append(links, counted(p.LinkingVariables, "linking variable"))
+		links = append(links, printable.Count(p.LinkingVariables, "linking variable"))
 	}
 	if p.LinkingRows > 0 {
-		links = append(links, counted(p.LinkingRows, "linking row"))
+		links = append(links, printable.Count(p.LinkingRows, "linking row"))
 	}
 	if links == nil {
 		return text
 	}
 	return text + ", with " + strings.Join(links, " and ")
-}
-
-func counted(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
 }
 
 // Coarser joins each two neighbours of a chain into one block. It is nil for any other

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sunder-solver/sunder/expr"
 	"github.com/sunder-solver/sunder/expr/structure"
+	"github.com/sunder-solver/sunder/internal/base/printable"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/tree"
 	"github.com/sunder-solver/sunder/solvers/internal/treesearch"
@@ -53,7 +54,7 @@ func Run(ctx context.Context, model *expr.Model, options solvers.Options, settin
 		monitor.Logf("one block: its sub-problem is the whole model")
 		return solveAsOneBlock(ctx, model, options, monitor)
 	}
-	monitor.Logf("%d blocks, %d linking constraints", len(form.Blocks), len(form.Links))
+	monitor.Logf("%s, %s", printable.Count(len(form.Blocks), "block"), printable.Count(len(form.Links), "linking constraint"))
 	treesearch.OfferStart(ctx, model, options, monitor)
 	d := job.run(form, algorithm)
 	if d.bound == infinity && d.lost == nil {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sunder-solver/sunder/expr"
+	"github.com/sunder-solver/sunder/internal/base/printable"
 	"github.com/sunder-solver/sunder/solvers"
 	"github.com/sunder-solver/sunder/solvers/internal/distribute"
 	"github.com/sunder-solver/sunder/solvers/internal/engine"
@@ -97,7 +98,7 @@ func (s search) runOnce(ctx context.Context, config engine.Config) (*engine.Solv
 		if program.Convex() {
 			shape = "convex"
 		}
-		monitor.Logf("presolved: %d variables (%d integer), %d constraints, %s", variables, integers, constraints, shape)
+		monitor.Logf("presolved: %s (%d integer), %s, %s", printable.Count(variables, "variable"), integers, printable.Count(constraints, "constraint"), shape)
 	}
 	query := engine.NewQuery(s.options)
 	query.Monitor, query.Visitor = monitor, s.visitor
