@@ -11,8 +11,8 @@ import (
 	"github.com/sunder-solver/sunder/solvers/internal/lift"
 )
 
-// MaxVariables and maxColumns limit a Function, whose evaluation costs the square of the first times the second.
-const MaxVariables, maxColumns = 8, 600
+// maxVariables and maxColumns limit a Function, whose evaluation costs the square of the first times the second.
+const maxVariables, maxColumns = 8, 600
 
 type span = interval.Interval
 
@@ -43,7 +43,7 @@ func New(p *lift.Problem, sum lift.Sum) *Function {
 		if int(j) < p.Variables {
 			f.Variables = append(f.Variables, j)
 		}
-		if len(f.Variables) > MaxVariables || len(f.columns) > maxColumns {
+		if len(f.Variables) > maxVariables || len(f.columns) > maxColumns {
 			return nil
 		}
 	}

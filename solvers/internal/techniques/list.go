@@ -70,8 +70,6 @@ var List = []Line{
 	{Name: "rlt", Separator: separate.NewRLT, When: plugin.EachRound, Help: "add products of linear constraints and bounds"},
 	{Name: "disjunctive", Separator: separate.NewDisjunctive, When: plugin.CutLoop, Budget: effort.Budget{Floor: 0.01, Reward: 0.29},
 		Help: "add cuts from the convex hull of each big-M choice"},
-	{Name: "hessians", Separator: separate.NewHessian, When: plugin.EachRound, Budget: effort.Budget{Floor: 0.005, Reward: 0.6, Allowance: 2000},
-		Help: "add tangents of whole functions of few variables, by their interval Hessians"},
 	{Name: "flowers", Separator: separate.NewFlower, When: plugin.CutLoop, Budget: effort.Budget{Floor: 0.01, Reward: 0.49},
 		Help: "relate multilinear monomials that share factors"},
 	{Name: "cuts", Separator: separate.Integer(cuts.ImpliedBounds, cuts.Cliques, cuts.OddCycles, cuts.MIR, cuts.ZeroHalf, cuts.Gomory),

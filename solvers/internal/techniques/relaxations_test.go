@@ -43,13 +43,6 @@ func init() {
 		},
 		nodes: 1, check: provesBound(math.Ln2),
 	}
-	trials["hessians"] = trial{
-		model: func(m *expr.Model) { // the squares outweigh the waves
-			x, y := m.Continuous("", -0.5, 0.6), m.Continuous("", -0.6, 0.5)
-			m.Minimize(dot(m, []float64{4, 4, 4}, m.Square(x), m.Square(y), m.Mul(m.Apply(expr.OpSin, x), m.Apply(expr.OpSin, y))))
-		},
-		nodes: 1, check: provesBound(0),
-	}
 	trials["flowers"] = trial{
 		model: func(m *expr.Model) { // bcd divides abcd, which is built from ab and abc
 			b := binaries(m, 4)
@@ -239,7 +232,6 @@ var families = map[string]func(s *sampled){
 		s.limit(s.Add(s.Scale(sign, s.Mul(t, s.Apply(expr.OpExp, s.mix(s.Div(u, t))))), s.mix(u, t)))
 		s.Minimize(s.mix(u, t))
 	},
-	"hessians":   smooth,
 	"stationary": smooth,
 	"flowers": func(s *sampled) {
 		x := s.variables(6, 0, 1)
