@@ -30,7 +30,7 @@ func (h *flipSearch) isDue(n plugin.Node) bool {
 	if h.IsLarge() {
 		urgency = 1
 	}
-	return !h.unsuitable && len(h.NLP.Integers) > 0 && n.Incumbent() != nil && hasOwnGoal(n) && isWarm(&h.Tools, n) && withinBudget(&h.Tools, n, urgency)
+	return !h.unsuitable && len(h.NLP.Integers) > 0 && n.Incumbent() != nil && n.Goal().IsFullSearch() && isWarm(&h.Tools, n) && withinBudget(&h.Tools, n, urgency)
 }
 
 // startFrom moves to the incumbent, and reports whether the model is suitable.

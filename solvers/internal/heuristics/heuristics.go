@@ -70,11 +70,6 @@ func failsOnNonlinearRows(t *plugin.Tools, n plugin.Node) bool {
 	return n.Incumbent() == nil && t.IsLarge() && t.NLP.Infeasible >= 2
 }
 
-// hasOwnGoal reports whether the search is for the model's own optimum, as sub-problems that are made from the model need.
-func hasOwnGoal(n plugin.Node) bool {
-	return n.Goal().IsFullSearch()
-}
-
 // guideOf is the solution of the node's LP or, while there is none, that of the local solve with the integers free, or nil.
 func guideOf(t *plugin.Tools, n plugin.Node) []float64 {
 	if n.When() != plugin.WhileRelaxing || n.HasPoint() {

@@ -68,7 +68,7 @@ func (h *neighbourhoods) Due(n plugin.Node) bool {
 	if h.FavoursPoints(n) && n.Incumbent() != nil { // it is the heuristic that most often improves a point of a large model
 		urgency = 2
 	}
-	return hasOwnGoal(n) && isWarm(&h.Tools, n) && withinBudget(&h.Tools, n, urgency) && h.chooseKind(n) >= 0
+	return n.Goal().IsFullSearch() && isWarm(&h.Tools, n) && withinBudget(&h.Tools, n, urgency) && h.chooseKind(n) >= 0
 }
 
 func (h *neighbourhoods) applies(n plugin.Node, kind int) bool {

@@ -21,7 +21,7 @@ func NewRestriction(t plugin.Tools) plugin.Heuristic { return &restriction{Tools
 func (h *restriction) Due(n plugin.Node) bool {
 	const minMisses, deep = 3, 30
 	failing := h.NLP.NearMisses >= minMisses && isLong(&h.Tools, n) || n.Incumbent() == nil && n.Depth() >= deep
-	return failing && hasOwnGoal(n) && (h.Account.Calls == 0 || h.delta > h.Tolerance()) && withinBudget(&h.Tools, n, 1)
+	return failing && n.Goal().IsFullSearch() && (h.Account.Calls == 0 || h.delta > h.Tolerance()) && withinBudget(&h.Tools, n, 1)
 }
 
 func (h *restriction) Run(n plugin.Node) {

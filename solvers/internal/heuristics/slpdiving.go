@@ -27,7 +27,7 @@ const slpWorkPerNonzero = 10
 
 // Due waits until the search has done several times that work, and has a point to start from.
 func (h *slpDiving) Due(n plugin.Node) bool {
-	if h.lacksDerivatives || h.Convex() || len(h.Problem.Terms) == 0 || !hasOwnGoal(n) {
+	if h.lacksDerivatives || h.Convex() || len(h.Problem.Terms) == 0 || !n.Goal().IsFullSearch() {
 		return false
 	}
 	affordable := isLong(&h.Tools, n) && h.Meter.Work() >= 4*slpWorkPerNonzero*h.Nonzeros

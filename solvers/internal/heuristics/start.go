@@ -16,7 +16,7 @@ func (*starts) Due(n plugin.Node) bool { return len(n.Goal().Starts) > 0 }
 
 // Run leaves the solve of a large continuous model to the techniques that can pause it.
 func (h *starts) Run(n plugin.Node) {
-	continuous := len(h.NLP.Integers) == 0 && len(h.Problem.Terms) > 0 && hasOwnGoal(n)
+	continuous := len(h.NLP.Integers) == 0 && len(h.Problem.Terms) > 0 && n.Goal().IsFullSearch()
 	for _, start := range n.Goal().Starts {
 		x := h.Reduction.Reduce(start)
 		if n.Offer(x, "start"); continuous && h.IsLarge() && h.Original.Suffix(local.ScalingSuffix, expr.OnVariables) == nil {

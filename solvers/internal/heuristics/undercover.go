@@ -14,7 +14,7 @@ type covering struct {
 }
 
 func (h *covering) applies(n plugin.Node) bool {
-	return hasOwnGoal(n) && h.covers.exist() && withinBudget(&h.Tools, n, 1)
+	return n.Goal().IsFullSearch() && h.covers.exist() && withinBudget(&h.Tools, n, 1)
 }
 
 // search fixes a cover other than the last at the values of x, or as near to them as propagation allows.
