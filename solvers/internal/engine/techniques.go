@@ -105,11 +105,15 @@ func (s *Solver) runHeuristics(when plugin.Timing) {
 			})
 			s.heuristicWork += s.tools.Meter.Total() - began
 			h.Account.Record(began, o.Cutoff < cutoff-num.Improvement*max(1, math.Abs(o.Cutoff)))
-			// Turns are far apart in a large model, so one that does not depend on the node uses up its budget.
-			again = when&(plugin.AfterRootLP|plugin.WithoutRootLP) != 0 || h.When&plugin.WhileRelaxing != 0 &&
-				o.Cutoff < infinity && s.tools.Meter.Total() > began && s.ctx.Err() == nil && s.tools.FavoursPoints(&s.focus)
+			again = when&(plugin.AfterRootLP|plugin.WithoutRootLP) != 0 || s.tools.Meter.Total() > began && s.repeats(h.When)
 		}
 	}
+}
+
+// repeats reports whether a heuristic with the given times is called until it has used up its budget. That suits
+// one that improves the incumbent and needs no LP, since its turns are far apart in a large model.
+func (s *Solver) repeats(times plugin.Timing) bool {
+	return times&plugin.WhileRelaxing != 0 && s.tools.Objective.Cutoff < infinity && s.ctx.Err() == nil && s.tools.FavoursPoints(&s.focus)
 }
 
 // runBranchers gives Undecided if no rule has found a way to split the node.

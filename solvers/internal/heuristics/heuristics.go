@@ -58,9 +58,10 @@ func diveWork(t *plugin.Tools, n plugin.Node) int64 {
 func lacksIntegerPoint(t *plugin.Tools, n plugin.Node) bool {
 	urgency := 1.0
 	if failsOnNonlinearRows(t, n) { // they see only the linear ones
-		if urgency = 0.3; n.When() == plugin.AfterRootLP {
+		if n.When() == plugin.AfterRootLP {
 			return false
 		}
+		urgency = 0.3
 	}
 	return n.Incumbent() == nil && len(t.NLP.Integers) > 0 && isWarm(t, n) && withinBudget(t, n, urgency)
 }

@@ -38,7 +38,10 @@ const (
 var neighbourhoodKinds = [...]struct {
 	name  string
 	share float64
-}{roundings: {"RENS", 1}, disagreement: {"RINS", 3}, vicinity: {"vicinity", 3}, mutation: {"mutation", 1}, region: {"region", 2}, uncovered: {"uncovered", 3}}
+}{
+	roundings: {"RENS", 1}, disagreement: {"RINS", 3}, vicinity: {"vicinity", 3}, mutation: {"mutation", 1},
+	region: {"region", 2}, uncovered: {"uncovered", 3},
+}
 
 type neighbourhoodRecord struct {
 	// freeShare is the share of the variables to set free, and resizings counts its changes.

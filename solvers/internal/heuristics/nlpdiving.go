@@ -25,10 +25,10 @@ func (h *nlpDiving) Due(n plugin.Node) bool {
 	if !h.FavoursPoints(n) || len(h.NLP.Integers) == 0 || relaxation == nil || relaxation.Violation > nearlyFeasible {
 		return false
 	}
-	wanted := n.Incumbent() == nil || isLong(&h.Tools, n) && !h.Convex()
 	if failsOnNonlinearRows(&h.Tools, n) {
 		return withinBudget(&h.Tools, n, 4)
 	}
+	wanted := n.Incumbent() == nil || isLong(&h.Tools, n) && !h.Convex()
 	return wanted && solvesPerDive*h.NLP.RelaxationWork() <= h.Meter.Work() && withinBudget(&h.Tools, n, 1)
 }
 

@@ -104,9 +104,15 @@ type Request struct {
 
 // Solve reports whether it has ended at a feasible point or, if the request is rough, near one.
 func (s *Solver) Solve(ctx context.Context, r Request) bool {
-	const maxSteps, patience, progress = 100, 4, 0.8
+	const (
+		maxSteps = 100
+		// The solve gives up after patience steps that have not cut the accepted violation to this share.
+		patience, progress = 4, 0.8
+		// These are relative changes of the objective: of a step at the end, of one that has stalled, and of a rough end.
+		settled, stalled, rough = 1e-5, 1e-4, 1e-2
+	)
 	s.setStepBounds(r)
-	best, least, stuck := infinity, infinity, 0
+	least, stuck := infinity, 0
 	for step := 0; step < maxSteps && s.meter.Work() < r.Until; step++ {
 		objective, violation := s.Objective, s.Violation
 		solution := s.solveLP(ctx, r)
@@ -125,14 +131,14 @@ func (s *Solver) Solve(ctx context.Context, r Request) bool {
 				return false
 			}
 		}
-		gain := (min(best, objective) - s.Objective) / max(math.Abs(s.Objective), 1e-6)
+		gain := (objective - s.Objective) / max(math.Abs(s.Objective), 1e-6)
 		switch {
-		case s.Violation <= s.tolerance && math.Abs(objective-s.Objective) <= 1e-5*max(math.Abs(s.Objective), 1e-6):
+		case s.Violation <= s.tolerance && math.Abs(gain) <= settled:
 			return true
-		case r.Rough && accepted == 0 && (s.Violation <= 1e-2 || step >= 3 && math.Abs(gain) < 1e-2):
+		case r.Rough && accepted == 0 && (s.Violation <= rough || step >= 3 && math.Abs(gain) < rough):
 			return true
 		}
-		s.adaptStepBounds(accepted == 0 && gain < 1e-4 && s.Violation > violation/4)
+		s.adaptStepBounds(accepted == 0 && gain < stalled && s.Violation > violation/4)
 	}
 	return s.Violation <= s.tolerance
 }
