@@ -68,7 +68,8 @@ def solve(request: Request) -> Answer:
     shot.solveProblem()
     seconds, status = clock(), shot.getModelReturnStatus()
     answer = Answer(STATUSES.get(status, "limit"), f"{status.name}, {shot.getTerminationReason().name}", seconds)
-    answer.nodes = shot.getSolutionStatistics().numberOfExploredNodes
+    nodes = shot.getSolutionStatistics().numberOfExploredNodes
+    answer.nodes = nodes if nodes >= 0 else None  # SHOT's count can be negative
     if shot.hasPrimalSolution():
         best = shot.getPrimalSolution()
         answer.point = list(best.point)[: variable_count(request.model)]
