@@ -87,6 +87,9 @@ func TestPeersForConvexModels(t *testing.T) {
 			right = r.Verdict != result.Wrong && r.Objective != nil && math.Abs(*r.Objective-want) < 1e-4 && len(r.Incumbents) > 0 &&
 				(right || r.Instance == "qp" && strings.HasPrefix(r.Config, "shot")) // which stops short of the gap
 		}
+		if !strings.HasPrefix(strings.ToLower(r.Solver.Version), r.Solver.Kind+" ") {
+			t.Errorf("the version of %s is %q", r.Config, r.Solver.Version)
+		}
 		if !right {
 			t.Errorf("%s on %s: %s, %s, %+v", r.Config, r.Instance, r.Verdict, r.Reason, r.Claim)
 		}

@@ -111,11 +111,11 @@ func (e Executor) Identify(ctx context.Context, c *Config) error {
 		if err != nil {
 			return err
 		}
-		version, failure, err := ask(append([]string{script, "--check"}, c.Solver.Options...)...)
+		_, failure, err := ask(append([]string{script, "--check"}, c.Solver.Options...)...)
 		if failure != nil {
 			return fmt.Errorf("configuration %q: %s: %s", c.Name, c.Program, w.explain(failure))
 		}
-		c.Solver.Version = version
+		c.Solver.Version = w.lastLine(stdoutFile) // a library may have logged before it
 		return err
 	}
 	version, failure, err := ask("-v")

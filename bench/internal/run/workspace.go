@@ -86,6 +86,13 @@ func (w workspace) firstLine(name string) string {
 	return ""
 }
 
+func (w workspace) lastLine(name string) string {
+	if lines := w.lines(name); len(lines) > 0 {
+		return shorten(lines[len(lines)-1])
+	}
+	return ""
+}
+
 // explain adds the solver's last words to a failure.
 func (w workspace) explain(failure error) string {
 	last := func(name string) string {
