@@ -85,6 +85,8 @@ func TestDisguisedRandomModels(t *testing.T) {
 	})
 }
 
+// The box leaves out the zero of a semicontinuous variable, so it says nothing of a model with one.
 func hasBoundedObjective(m *expr.Model) bool {
-	return enclose.New(m).Range(m.Objectives[0].Body).IsBounded()
+	isSemi := func(v expr.Variable) bool { return v.Semi }
+	return !slices.ContainsFunc(m.Variables, isSemi) && enclose.New(m).Range(m.Objectives[0].Body).IsBounded()
 }
