@@ -12,8 +12,8 @@ import (
 // There may be this many inputs, and each must determine this many nonlinear terms.
 const maxInputs, termsPerInput = 4, 8
 
-// Larger problems are not searched for inputs, which may take a time of the square of their size.
-const maxColumns = 10_000
+// The search for inputs gives up after so many steps. Equations that share long expressions would make it quadratic.
+const inputSteps, inputStepsPerColumn = 10_000_000, 50
 
 // inputs adds to the spatial candidates the few variables from which equations determine all others, as the inputs of a neural
 // network or the parameters of a simulation do. No violated term names them, yet splitting one narrows every term at once.
@@ -31,9 +31,7 @@ func (b *inputs) Due(plugin.Node) bool {
 	if len(b.Candidates.Items) == 0 || !b.Candidates.Integral() {
 		return false
 	}
-	if len(b.Problem.Box) <= maxColumns {
-		b.setUp.Do(func() { b.columns = findInputs(b.Problem) })
-	}
+	b.setUp.Do(func() { b.columns = findInputs(b.Problem) })
 	return len(b.columns) > 0
 }
 
@@ -63,6 +61,9 @@ func (b *inputs) Choose(n plugin.Node, _ bool) (none candidates.Candidate, _ plu
 // The inputs are the other variables of the equations and the terms.
 func findInputs(p *lift.Problem) (inputs []int32) {
 	members, equationsOf := variablesOfEquations(p)
+	if members == nil {
+		return nil
+	}
 	count, done, output := make([]int, p.Variables), make([]bool, len(p.Rows)), make([]bool, p.Variables)
 	var queue []int32
 	for j := range int32(p.Variables) {
@@ -94,15 +95,19 @@ func findInputs(p *lift.Problem) (inputs []int32) {
 	return inputs
 }
 
-// variablesOfEquations lists the variables by row, and the rows by variable.
+// variablesOfEquations lists the variables by row, and the rows by variable. It gives nil if that takes too many steps.
 func variablesOfEquations(p *lift.Problem) (members map[int][]int32, equationsOf [][]int) {
 	members, equationsOf = map[int][]int32{}, make([][]int, p.Variables)
 	lastSeen := make([]int, len(p.Box)) // by column: a row, plus one
+	stepsLeft := inputSteps + inputStepsPerColumn*len(p.Box)
 	for i := p.FirstConstraint; i < len(p.Rows); i++ {
 		if p.Rows[i].Upper-p.Rows[i].Lower > 1e-6 {
 			continue
 		}
-		for stack := slices.Clone(p.Rows[i].Index); len(stack) > 0; {
+		for stack := slices.Clone(p.Rows[i].Index); len(stack) > 0; stepsLeft-- {
+			if stepsLeft < 0 {
+				return nil, nil
+			}
 			j := stack[len(stack)-1]
 			if stack = stack[:len(stack)-1]; lastSeen[j] == i+1 {
 				continue
