@@ -44,10 +44,8 @@ func (h *basinHopping) Run(n plugin.Node) {
 		moved, reach = max(2/float64(len(h.movable)), 0.2*math.Pow(0.1, h.Random.Float64())), 1
 	}
 	for _, j := range h.movable {
-		if box := h.NLP.Box[j]; h.Random.Float64() < moved {
-			step := reach * min(box.Width(), 4*(1+math.Abs(x[j])))
-			from, to := box.Clamp(x[j]-step), box.Clamp(x[j]+step)
-			x[j] = from + h.Random.Float64()*(to-from)
+		if h.Random.Float64() < moved {
+			x[j] = randomNear(h.Random, h.NLP.Box[j], x[j], reach)
 		}
 	}
 	box := slices.Clone(h.NLP.Box)

@@ -29,8 +29,11 @@ type covers struct {
 
 func newCovers(t *plugin.Tools) *covers {
 	return &covers{Tools: t, terms: sync.OnceValue(func() []*lift.Term {
+		if t.Convex() {
+			return nil
+		}
 		terms := nonconvexTerms(t)
-		if t.Convex() || !slices.ContainsFunc(terms, func(t *lift.Term) bool { return t.Binary != nil }) {
+		if !slices.ContainsFunc(terms, func(t *lift.Term) bool { return t.Binary != nil }) {
 			return nil
 		}
 		return terms

@@ -12,8 +12,8 @@ import (
 // It serves the models whose LP says little of their nonlinear constraints, or takes too long.
 type nlpDiving struct{ plugin.Tools }
 
-// A dive starts from a relaxed solution with at most this violation, and goes on from those with a tenth of it.
-const nearlyFeasible = 1e-4
+// A dive goes on from a relaxed solution with at most this violation.
+const nearlyFeasible = 1e-5
 
 // NewNLPDiving returns the heuristic.
 func NewNLPDiving(t plugin.Tools) plugin.Heuristic { return &nlpDiving{t} }
@@ -21,8 +21,7 @@ func NewNLPDiving(t plugin.Tools) plugin.Heuristic { return &nlpDiving{t} }
 // Due waits for the relaxation. In a small model the tree and the other dives find the same points sooner.
 func (h *nlpDiving) Due(n plugin.Node) bool {
 	const solvesPerDive = 4
-	relaxation := h.NLP.Relaxation()
-	if !h.FavoursPoints(n) || len(h.NLP.Integers) == 0 || relaxation == nil || relaxation.Violation > nearlyFeasible {
+	if !h.FavoursPoints(n) || len(h.NLP.Integers) == 0 || h.NLP.Relaxation() == nil || h.NLP.RelaxedPoint() == nil {
 		return false
 	}
 	if failsOnNonlinearRows(&h.Tools, n) {
@@ -46,7 +45,7 @@ func (h *nlpDiving) Run(n plugin.Node) {
 		if roundBatch(d, batch, x, down) {
 			r := h.NLP.Request(d.Box, x)
 			r.MaxIterations, r.MaxWork = 100, min(r.MaxWork, max(limit-h.Meter.Work(), 1))
-			if end := h.NLP.Run(r, "NLP diving"); end.Violation <= nearlyFeasible/10 && end.Status != local.Infeasible {
+			if end := h.NLP.Run(r, "NLP diving"); end.Violation <= nearlyFeasible && end.Status != local.Infeasible {
 				copy(x, end.X)
 				share, failures, down = min(2*share, largestShare), 0, false
 				continue

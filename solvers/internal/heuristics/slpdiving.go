@@ -66,10 +66,7 @@ func (h *slpDiving) disturb(incumbent []float64, d *domain.Domain) []float64 {
 	for _, j := range all {
 		switch {
 		case free[j] && h.Nonlinear[j] && h.Random.IntN(2) == 0:
-			box := d.Box[j]
-			reach := min(box.Width(), 4*(1+math.Abs(x[j])))
-			from, to := box.Clamp(x[j]-reach), box.Clamp(x[j]+reach)
-			x[j] = from + h.Random.Float64()*(to-from)
+			x[j] = randomNear(h.Random, d.Box[j], x[j], 1)
 		case !free[j] && h.Problem.Integer[j]:
 			d.Restrict(j, interval.Point(x[j]))
 		}

@@ -1,6 +1,12 @@
 package heuristics
 
-import "github.com/sunder-solver/sunder/solvers/internal/plugin"
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/sunder-solver/sunder/expr/interval"
+	"github.com/sunder-solver/sunder/solvers/internal/plugin"
+)
 
 // nearest marks so many of the candidates: those nearest to the seeds, then those nearest to random ones.
 func nearest(t *plugin.Tools, best []float64, seeds, candidates []int32, missing int) []bool {
@@ -42,4 +48,11 @@ func allVariables(t *plugin.Tools) []int32 {
 		all[j] = int32(j)
 	}
 	return all
+}
+
+// randomNear moves x by at most a share of the box's width, which counts as at most a few times the size of x.
+func randomNear(random *rand.Rand, box interval.Interval, x, share float64) float64 {
+	step := share * min(box.Width(), 4*(1+math.Abs(x)))
+	from, to := box.Clamp(x-step), box.Clamp(x+step)
+	return from + random.Float64()*(to-from)
 }
